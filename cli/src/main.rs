@@ -1,0 +1,3 @@
+//! The `axiform` command.
+
+fn main() {}

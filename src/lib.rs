@@ -1,0 +1,3 @@
+//! SIMD transforms with the same bits on every CPU.
+
+#![no_std]
