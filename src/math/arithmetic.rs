@@ -1,0 +1,143 @@
+//! The arithmetic that one number and a vector of lanes do alike, to the bit.
+//!
+//! A formula written over [`Arithmetic`] serves the one-at-a-time method, the reference and every
+//! back end. It must be `#[inline(always)]` and must do its arithmetic outside closures (use
+//! [`each!`]): code that is not inlined into a back end loses that back end's instruction set.
+
+use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use super::float::{Float, Precision};
+
+/// Builds an array of 2, 3 or 4 from an expression of the index, without a closure.
+macro_rules! each {
+    ($i:ident in 2 => $value:expr) => { each!(@ $i [0 1] $value) };
+    ($i:ident in 3 => $value:expr) => { each!(@ $i [0 1 2] $value) };
+    ($i:ident in 4 => $value:expr) => { each!(@ $i [0 1 2 3] $value) };
+    (@ $i:ident [$($index:literal)*] $value:expr) => { [$({ let $i: usize = $index; $value }),*] };
+}
+pub(crate) use each;
+
+/// What cofactors need. The extended-precision numbers stop here.
+pub(crate) trait Ring:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
+{
+    fn magnitude(self) -> Self;
+}
+
+/// Correctly rounded IEEE operations on one or more lanes.
+pub(crate) trait Arithmetic: Ring + Div<Output = Self> {
+    type Element: Float;
+    /// One truth value a lane.
+    type Mask: Copy
+        + BitAnd<Output = Self::Mask>
+        + BitOr<Output = Self::Mask>
+        + Not<Output = Self::Mask>;
+
+    fn splat(value: Self::Element) -> Self;
+    fn square_root(self) -> Self;
+    /// The exponent bits alone: the largest power of two not above a normal number's magnitude.
+    fn leading_power_of_two(self) -> Self;
+    fn less(self, other: Self) -> Self::Mask;
+    fn equal(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, if_true: Self, if_false: Self) -> Self;
+    fn all(mask: Self::Mask) -> bool;
+
+    #[inline(always)]
+    fn constant(value: f64) -> Self {
+        Self::splat(Self::Element::from_f64(value))
+    }
+
+    /// `other` when the two are equal or either is NaN, whatever the hardware's own maximum does.
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        Self::select(other.less(self), self, other)
+    }
+
+    /// `other` when the two are equal or either is NaN.
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        Self::select(self.less(other), self, other)
+    }
+
+    #[inline(always)]
+    fn finite(self) -> Self::Mask {
+        self.magnitude().less(Self::constant(f64::INFINITY))
+    }
+}
+
+macro_rules! one_lane {
+    ($float:ty, $sqrt:path) => {
+        impl Ring for $float {
+            #[inline(always)]
+            fn magnitude(self) -> Self {
+                self.abs()
+            }
+        }
+
+        impl Arithmetic for $float {
+            type Element = Self;
+            type Mask = bool;
+
+            #[inline(always)]
+            fn splat(value: Self) -> Self {
+                value
+            }
+            #[inline(always)]
+            fn square_root(self) -> Self {
+                #[cfg(feature = "std")]
+                return self.sqrt();
+                #[cfg(not(feature = "std"))]
+                return $sqrt(self);
+            }
+            #[inline(always)]
+            fn leading_power_of_two(self) -> Self {
+                Self::from_bits(self.to_bits() & Self::INFINITY.to_bits())
+            }
+            #[inline(always)]
+            fn less(self, other: Self) -> bool {
+                self < other
+            }
+            #[inline(always)]
+            fn equal(self, other: Self) -> bool {
+                self == other
+            }
+            #[inline(always)]
+            fn select(mask: bool, if_true: Self, if_false: Self) -> Self {
+                if mask { if_true } else { if_false }
+            }
+            #[inline(always)]
+            fn all(mask: bool) -> bool {
+                mask
+            }
+        }
+    };
+}
+one_lane!(f32, libm::sqrtf);
+one_lane!(f64, libm::sqrt);
+
+#[inline(always)]
+pub(crate) fn dot<A: Ring>(a: [A; 3], b: [A; 3]) -> A {
+    (a[0] * b[0] + a[1] * b[1]) + a[2] * b[2]
+}
+
+#[inline(always)]
+pub(crate) fn cross<A: Ring>(a: [A; 3], b: [A; 3]) -> [A; 3] {
+    each!(i in 3 => a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
+}
+
+#[inline(always)]
+pub(crate) fn scaled<A: Ring>(v: [A; 3], factor: A) -> [A; 3] {
+    each!(i in 3 => v[i] * factor)
+}
+
+/// A 3×3 matrix, given by its columns, times a vector.
+#[inline(always)]
+pub(crate) fn linear<A: Ring>(columns: &[[A; 3]; 3], v: [A; 3]) -> [A; 3] {
+    each!(i in 3 => dot([columns[0][i], columns[1][i], columns[2][i]], v))
+}
+
+#[inline(always)]
+pub(crate) fn largest_magnitude<A: Arithmetic>(v: [A; 3]) -> A {
+    let [x, y, z] = each!(i in 3 => v[i].magnitude());
+    x.larger(y).larger(z)
+}

@@ -1,0 +1,202 @@
+//! Numbers with twice the precision of a matrix's entries.
+
+use core::ops::{Add, Mul, Neg, Sub};
+
+use crate::math::arithmetic::Ring;
+
+/// A number in which products of two entries are exact and products of four stay in range.
+pub(super) trait Extended: Ring + From<f64> {
+    /// `self / divisor`, rounded to `f64`.
+    fn ratio(self, divisor: Self) -> f64;
+}
+
+/// For `f32` entries.
+impl Extended for f64 {
+    #[inline]
+    fn ratio(self, divisor: Self) -> f64 {
+        self / divisor
+    }
+}
+
+/// An unevaluated sum of two `f64`, for `f64` entries of moderate size.
+#[derive(Clone, Copy)]
+pub(super) struct DoubleDouble {
+    high: f64,
+    low: f64,
+}
+
+impl DoubleDouble {
+    /// Knuth's error-free sum.
+    fn exact_sum(a: f64, b: f64) -> Self {
+        let high = a + b;
+        let from_b = high - a;
+        let low = (a - (high - from_b)) + (b - from_b);
+        Self { high, low }
+    }
+
+    /// Dekker's error-free product, which needs no fused multiply-add.
+    fn exact_product(a: f64, b: f64) -> Self {
+        let halves = |value: f64| {
+            let shifted = value * ((1 << 27) + 1) as f64;
+            let upper = shifted - (shifted - value);
+            (upper, value - upper)
+        };
+        let ((a1, a2), (b1, b2)) = (halves(a), halves(b));
+        let high = a * b;
+        let low = (((a1 * b1 - high) + a1 * b2) + a2 * b1) + a2 * b2;
+        Self { high, low }
+    }
+
+    /// Adds a term far smaller than `self.high`.
+    fn corrected(self, term: f64) -> Self {
+        let rest = self.low + term;
+        let high = self.high + rest;
+        let low = rest - (high - self.high);
+        Self { high, low }
+    }
+
+    fn shifted(self, exponent: i32) -> Self {
+        Self {
+            high: libm::scalbn(self.high, exponent),
+            low: libm::scalbn(self.low, exponent),
+        }
+    }
+}
+
+impl From<f64> for DoubleDouble {
+    fn from(high: f64) -> Self {
+        Self { high, low: 0.0 }
+    }
+}
+
+impl Add for DoubleDouble {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let lows = Self::exact_sum(self.low, other.low);
+        Self::exact_sum(self.high, other.high)
+            .corrected(lows.high)
+            .corrected(lows.low)
+    }
+}
+
+impl Mul for DoubleDouble {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::exact_product(self.high, other.high)
+            .corrected(self.high * other.low + self.low * other.high)
+    }
+}
+
+impl Neg for DoubleDouble {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self {
+            high: -self.high,
+            low: -self.low,
+        }
+    }
+}
+
+impl Sub for DoubleDouble {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Ring for DoubleDouble {
+    fn magnitude(self) -> Self {
+        if self.high < 0.0 { -self } else { self }
+    }
+}
+
+impl Extended for DoubleDouble {
+    fn ratio(self, divisor: Self) -> f64 {
+        self.high / divisor.high
+    }
+}
+
+/// A double-double with an exponent of its own, for `f64` entries of any size.
+#[derive(Clone, Copy)]
+pub(super) struct Unbounded {
+    fraction: DoubleDouble,
+    exponent: i32,
+}
+
+impl Unbounded {
+    /// Below every other exponent, so that zero never sets the scale of a sum.
+    const ZERO_EXPONENT: i32 = -1_000_000;
+
+    fn new(fraction: DoubleDouble, exponent: i32) -> Self {
+        let (_, excess) = libm::frexp(fraction.high);
+        Self {
+            fraction: fraction.shifted(-excess),
+            exponent: match fraction.high == 0.0 {
+                true => Self::ZERO_EXPONENT,
+                false => exponent + excess,
+            },
+        }
+    }
+}
+
+impl From<f64> for Unbounded {
+    fn from(value: f64) -> Self {
+        Self::new(value.into(), 0)
+    }
+}
+
+impl Add for Unbounded {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let exponent = self.exponent.max(other.exponent);
+        let aligned = |term: Self| term.fraction.shifted(term.exponent - exponent);
+        Self::new(aligned(self) + aligned(other), exponent)
+    }
+}
+
+impl Mul for Unbounded {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::new(
+            self.fraction * other.fraction,
+            self.exponent + other.exponent,
+        )
+    }
+}
+
+impl Neg for Unbounded {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        let fraction = -self.fraction;
+        Self { fraction, ..self }
+    }
+}
+
+impl Sub for Unbounded {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Ring for Unbounded {
+    fn magnitude(self) -> Self {
+        let fraction = self.fraction.magnitude();
+        Self { fraction, ..self }
+    }
+}
+
+impl Extended for Unbounded {
+    fn ratio(self, divisor: Self) -> f64 {
+        let fraction = self.fraction.ratio(divisor.fraction);
+        libm::scalbn(fraction, self.exponent - divisor.exponent)
+    }
+}

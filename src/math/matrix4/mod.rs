@@ -1,0 +1,119 @@
+//! The 4×4 matrix.
+
+mod product;
+
+use bytemuck::Pod;
+
+use super::Float;
+use super::arithmetic::each;
+use super::quad::Quad;
+
+/// A 4×4 matrix of `f32`.
+pub type Mat4 = Matrix4<f32>;
+/// A 4×4 matrix of `f64`.
+pub type DMat4 = Matrix4<f64>;
+
+/// A 4×4 matrix, stored column by column, that acts on column vectors: `a * b` applies `b` first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Matrix4<T> {
+    pub(crate) columns: [[T; 4]; 4],
+}
+
+/// A type stored as a column-major 4×4 matrix, which batch operations take without a copy:
+/// [`Matrix4`], `[T; 16]`, `[[T; 4]; 4]`, and glam's and nalgebra's under their features.
+/// The trait is sealed.
+#[expect(private_bounds, reason = "the private supertrait is the seal")]
+pub trait AsMatrix4: Pod + ColumnMajor {
+    /// The type of each entry.
+    type Scalar: Float;
+}
+
+/// Seals [`AsMatrix4`]. Implementors hold 16 entries and nothing else.
+pub(crate) trait ColumnMajor {}
+
+macro_rules! as_matrix4 {
+    ($($matrix:ty),*) => {$(
+        impl<T: Float> ColumnMajor for $matrix {}
+        impl<T: Float> AsMatrix4 for $matrix {
+            type Scalar = T;
+        }
+    )*};
+}
+as_matrix4!(Matrix4<T>, [T; 16], [[T; 4]; 4]);
+
+impl<T: Float> Matrix4<T> {
+    /// The matrix that changes nothing.
+    pub const IDENTITY: Self = Self {
+        columns: [
+            [T::ONE, T::ZERO, T::ZERO, T::ZERO],
+            [T::ZERO, T::ONE, T::ZERO, T::ZERO],
+            [T::ZERO, T::ZERO, T::ONE, T::ZERO],
+            [T::ZERO, T::ZERO, T::ZERO, T::ONE],
+        ],
+    };
+
+    /// Reads the entries column by column, as they are stored: the translation is at 12, 13, 14.
+    #[inline]
+    #[must_use]
+    pub const fn from_cols_array(entries: [T; 16]) -> Self {
+        Self {
+            columns: each!(column in 4 => each!(row in 4 => entries[4 * column + row])),
+        }
+    }
+
+    /// Reads the entries row by row, as they are printed: the translation is at 3, 7, 11.
+    #[inline]
+    #[must_use]
+    pub const fn from_rows_array(entries: [T; 16]) -> Self {
+        Self {
+            columns: each!(column in 4 => each!(row in 4 => entries[4 * row + column])),
+        }
+    }
+
+    /// The entries column by column.
+    #[inline]
+    #[must_use]
+    pub fn to_cols_array(&self) -> [T; 16] {
+        bytemuck::cast(self.columns)
+    }
+
+    /// The entries row by row.
+    #[inline]
+    #[must_use]
+    pub fn to_rows_array(&self) -> [T; 16] {
+        self.transpose().to_cols_array()
+    }
+
+    /// The matrix with rows and columns swapped.
+    #[inline]
+    #[must_use]
+    pub fn transpose(&self) -> Self {
+        Self::from_quads(Quad::transposed(self.quads()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn quads(&self) -> [T::Quad; 4] {
+        each!(i in 4 => Quad::new(self.columns[i]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_quads(columns: [T::Quad; 4]) -> Self {
+        Self {
+            columns: each!(i in 4 => columns[i].lanes()),
+        }
+    }
+
+    /// The columns of the upper left 3×3.
+    #[inline(always)]
+    pub(crate) fn linear_columns(&self) -> [[T; 3]; 3] {
+        each!(column in 3 => each!(row in 3 => self.columns[column][row]))
+    }
+}
+
+impl<T: Float> Default for Matrix4<T> {
+    /// The identity.
+    fn default() -> Self {
+        Self::IDENTITY
+    }
+}

@@ -1,0 +1,105 @@
+//! A 4×4 matrix times one matrix, vector or point, in the order `((c0·x + c1·y) + c2·z) + c3·w`.
+
+use core::ops::{Mul, MulAssign};
+
+use bytemuck::Pod;
+
+use super::Matrix4;
+use crate::math::arithmetic::{Arithmetic, each};
+use crate::math::normal::{normal_matrix, turn_normal};
+use crate::math::point::{with_leading, xyz};
+use crate::math::quad::Quad;
+use crate::math::{Float, Point, Vector4};
+
+impl<T: Float> Matrix4<T> {
+    /// Moves a point (w = 1). The last row is ignored; see [`project_point`](Self::project_point).
+    #[inline]
+    #[must_use]
+    pub fn transform_point<P: Point<Scalar = T>>(&self, point: P) -> P {
+        with_xyz(point, self.times_point(xyz(point)))
+    }
+
+    /// Turns and scales a direction (w = 0), so the translation has no effect.
+    #[inline]
+    #[must_use]
+    pub fn transform_vector<P: Point<Scalar = T>>(&self, vector: P) -> P {
+        with_xyz(vector, self.times_direction(xyz(vector)))
+    }
+
+    /// Turns a surface normal so that it stays at right angles to the moved surface, and returns it
+    /// at unit length.
+    ///
+    /// This needs no inverse, so it works for mirroring and flattening matrices too. A zero normal
+    /// stays zero, and so does the normal of a surface that the matrix collapses to a line.
+    #[inline]
+    #[must_use]
+    pub fn transform_normal<P: Point<Scalar = T>>(&self, normal: P) -> P {
+        let cofactors = normal_matrix(&self.linear_columns());
+        with_leading(normal, turn_normal(&cofactors, xyz(normal)))
+    }
+
+    /// Moves a point (w = 1), then divides x, y and z by the new w.
+    ///
+    /// A point whose new w is zero comes out infinite or NaN, and one behind a camera comes out
+    /// mirrored. To tell those apart, multiply a [`Vector4`] and look at its w.
+    #[inline]
+    #[must_use]
+    pub fn project_point<P: Point<Scalar = T>>(&self, point: P) -> P {
+        let clip = self.times_point(xyz(point));
+        with_xyz(point, clip / clip.spread::<3>())
+    }
+
+    #[inline(always)]
+    fn times_direction(&self, v: [T; 3]) -> T::Quad {
+        let [c0, c1, c2, _] = self.quads();
+        let [x, y, z] = each!(i in 3 => T::Quad::splat(v[i]));
+        (c0 * x + c1 * y) + c2 * z
+    }
+
+    #[inline(always)]
+    fn times_point(&self, p: [T; 3]) -> T::Quad {
+        self.times_direction(p) + self.quads()[3]
+    }
+
+    #[inline(always)]
+    fn times_quad(&self, v: T::Quad) -> T::Quad {
+        let [c0, c1, c2, c3] = self.quads();
+        ((c0 * v.spread::<0>() + c1 * v.spread::<1>()) + c2 * v.spread::<2>())
+            + c3 * v.spread::<3>()
+    }
+}
+
+#[inline(always)]
+fn with_xyz<P: Pod, Q: Quad>(point: P, values: Q) -> P {
+    let [x, y, z, _] = values.lanes();
+    with_leading(point, [x, y, z])
+}
+
+impl<T: Float> Mul for Matrix4<T> {
+    type Output = Self;
+
+    /// The transform that applies `first`, then `self`.
+    #[inline]
+    fn mul(self, first: Self) -> Self {
+        let columns = first.quads();
+        Self::from_quads(each!(i in 4 => self.times_quad(columns[i])))
+    }
+}
+
+impl<T: Float> MulAssign for Matrix4<T> {
+    /// `self = self * first`.
+    #[inline]
+    fn mul_assign(&mut self, first: Self) {
+        *self = *self * first;
+    }
+}
+
+impl<T: Float> Mul<Vector4<T>> for Matrix4<T> {
+    type Output = Vector4<T>;
+
+    #[inline]
+    fn mul(self, vector: Vector4<T>) -> Vector4<T> {
+        let [x, y, z, w] = self.times_quad(Quad::new(vector.to_array())).lanes();
+        Vector4 { x, y, z, w }
+    }
+}

@@ -1,0 +1,5 @@
+//! Vector code. The only module with `unsafe`.
+
+#![allow(unsafe_code)]
+
+mod pod;
