@@ -1,6 +1,6 @@
 //! The two element types.
 
-use core::fmt::{Debug, Display};
+use core::fmt::{Debug, Display, LowerExp};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use bytemuck::Pod;
@@ -17,6 +17,7 @@ pub trait Float:
     + Default
     + Debug
     + Display
+    + LowerExp
     + PartialOrd
     + Send
     + Sync
@@ -41,10 +42,13 @@ pub(crate) trait Precision: Arithmetic<Element = Self, Mask = bool> {
     const ONE: Self;
     const EPSILON: Self;
     const MIN_POSITIVE: Self;
+    const INFINITY: Self;
+    const NEG_INFINITY: Self;
 
     /// Rounds to nearest.
     fn from_f64(value: f64) -> Self;
     fn to_f64(self) -> f64;
+    fn next_above(self) -> Self;
 }
 
 macro_rules! precision {
@@ -57,6 +61,8 @@ macro_rules! precision {
             const ONE: Self = 1.0;
             const EPSILON: Self = <$float>::EPSILON;
             const MIN_POSITIVE: Self = <$float>::MIN_POSITIVE;
+            const INFINITY: Self = <$float>::INFINITY;
+            const NEG_INFINITY: Self = <$float>::NEG_INFINITY;
 
             #[inline(always)]
             fn from_f64(value: f64) -> Self {
@@ -65,6 +71,10 @@ macro_rules! precision {
             #[inline(always)]
             fn to_f64(self) -> f64 {
                 self.into()
+            }
+            #[inline(always)]
+            fn next_above(self) -> Self {
+                self.next_up()
             }
         }
     };
@@ -76,4 +86,15 @@ precision!(f64, f64x4);
 #[inline(always)]
 pub(crate) const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// Each number in another precision, rounded to nearest.
+#[inline(always)]
+pub(crate) fn converted<T: Float, U: Float, const N: usize>(values: [T; N]) -> [U; N] {
+    values.map(|value| U::from_f64(value.to_f64()))
+}
+
+#[inline]
+pub(crate) fn all_finite<T: Float>(values: &[T]) -> bool {
+    values.iter().all(|value| value.finite())
 }

@@ -141,6 +141,11 @@ impl Unbounded {
             },
         }
     }
+
+    /// The fraction that would go with another exponent.
+    fn aligned(self, exponent: i32) -> DoubleDouble {
+        self.fraction.shifted(self.exponent - exponent)
+    }
 }
 
 impl From<f64> for Unbounded {
@@ -154,8 +159,7 @@ impl Add for Unbounded {
 
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
-        let aligned = |term: Self| term.fraction.shifted(term.exponent - exponent);
-        Self::new(aligned(self) + aligned(other), exponent)
+        Self::new(self.aligned(exponent) + other.aligned(exponent), exponent)
     }
 }
 

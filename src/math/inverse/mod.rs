@@ -4,6 +4,7 @@ mod careful;
 mod cofactors;
 mod extended;
 mod quads;
+mod special;
 
 pub(crate) use careful::careful_inverse;
 pub(crate) use cofactors::plain_inverse;

@@ -1,12 +1,13 @@
 //! The 4×4 matrix.
 
+mod build;
 mod product;
 
 use bytemuck::Pod;
 
-use super::Float;
 use super::arithmetic::each;
 use super::quad::Quad;
+use super::{Float, Matrix3};
 
 /// A 4×4 matrix of `f32`.
 pub type Mat4 = Matrix4<f32>;
@@ -92,6 +93,15 @@ impl<T: Float> Matrix4<T> {
         Self::from_quads(Quad::transposed(self.quads()))
     }
 
+    /// The upper left 3×3: the rotation, scale and shear, without the translation.
+    #[inline]
+    #[must_use]
+    pub fn linear(&self) -> Matrix3<T> {
+        Matrix3 {
+            columns: self.linear_columns(),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn quads(&self) -> [T::Quad; 4] {
         each!(i in 4 => Quad::new(self.columns[i]))
@@ -109,11 +119,21 @@ impl<T: Float> Matrix4<T> {
     pub(crate) fn linear_columns(&self) -> [[T; 3]; 3] {
         each!(column in 3 => each!(row in 3 => self.columns[column][row]))
     }
-}
 
-impl<T: Float> Default for Matrix4<T> {
-    /// The identity.
-    fn default() -> Self {
-        Self::IDENTITY
+    /// The columns without the last row.
+    #[inline(always)]
+    pub(crate) fn affine_columns(&self) -> [[T; 3]; 4] {
+        each!(column in 4 => each!(row in 3 => self.columns[column][row]))
+    }
+
+    /// These columns above a last row of 0 0 0 1.
+    #[inline(always)]
+    pub(crate) fn from_affine_columns(columns: [[T; 3]; 4]) -> Self {
+        Self {
+            columns: each!(i in 4 => {
+                let [x, y, z] = columns[i];
+                [x, y, z, Self::IDENTITY.columns[i][3]]
+            }),
+        }
     }
 }

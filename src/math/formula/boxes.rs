@@ -1,0 +1,57 @@
+//! The bounds of a moved box.
+
+use crate::math::arithmetic::{Arithmetic, each};
+
+#[inline(always)]
+pub(crate) fn box_is_empty<A: Arithmetic>(corners: [A; 6]) -> A::Mask {
+    let [x, y, z] = each!(i in 3 => corners[3 + i].less(corners[i]));
+    x | y | z
+}
+
+/// The smallest box around the image of a box under an affine matrix.
+///
+/// The terms are added in the order of `transform_point`. Rounding never reverses an inequality, so
+/// the result holds every transformed point exactly. An empty box gives +∞ to −∞, a zero entry
+/// ignores its axis, and a bound that would be NaN is infinite.
+#[inline(always)]
+pub(crate) fn transform_box<A: Arithmetic>(columns: &[[A; 3]; 4], corners: [A; 6]) -> [A; 6] {
+    let [(x0, x1), (y0, y1), (z0, z1)] = each!(row in 3 => {
+        let [x, y, z] = each!(i in 3 => {
+            let (a, b) = (columns[i][row] * corners[i], columns[i][row] * corners[3 + i]);
+            (a.smaller(b), a.larger(b))
+        });
+        (((x.0 + y.0) + z.0) + columns[3][row], ((x.1 + y.1) + z.1) + columns[3][row])
+    });
+    let plain = [x0, y0, z0, x1, y1, z1];
+
+    // A side equals its magnitude unless it is negative or NaN.
+    let [x, y, z] = each!(i in 3 => {
+        let side = corners[3 + i] - corners[i];
+        side.equal(side.magnitude())
+    });
+    let girth = ((x1 - x0) + (y1 - y0)) + (z1 - z0);
+    let ordinary = x & y & z & girth.less(A::constant(f64::INFINITY));
+    if A::all(ordinary) {
+        return plain;
+    }
+    let empty = box_is_empty(corners);
+    each!(@ i [0 1 2 3 4 5] {
+        let outmost = A::constant(if i < 3 { f64::NEG_INFINITY } else { f64::INFINITY });
+        let bound = careful_bound(columns, corners, i);
+        let bound = A::select(bound.equal(bound), bound, outmost);
+        A::select(ordinary, plain[i], A::select(empty, -outmost, bound))
+    })
+}
+
+/// Number `index` of the moved box, where the box may be infinite.
+#[inline(always)]
+fn careful_bound<A: Arithmetic>(columns: &[[A; 3]; 4], corners: [A; 6], index: usize) -> A {
+    let zero = A::constant(0.0);
+    let (row, same_end) = (index % 3, index / 3 * 3);
+    let [x, y, z] = each!(i in 3 => {
+        let entry = columns[i][row];
+        let end = A::select(entry.less(zero), corners[3 - same_end + i], corners[same_end + i]);
+        A::select(entry.equal(zero), zero, entry * end)
+    });
+    ((x + y) + z) + columns[3][row]
+}

@@ -1,0 +1,125 @@
+//! Spherical interpolation from sums and products alone: no division, root or table.
+//!
+//! With θ the angle between the quaternions and τ ≤ ½ the fraction from the nearer one, the result
+//! is `near·(cos τθ − w·cos θ) + far·w`, where `w = sin τθ / sin θ`. One polynomial gives θ / sin θ
+//! from cos θ, and with it θ². Since τθ ≤ π/4, two short ones give the cosine and sine.
+
+use crate::math::arithmetic::{Arithmetic, each};
+use crate::math::float::Precision;
+
+/// The coefficients of x, x², … in a minimax fit whose constant term is 1, for each precision.
+struct Fit<const SINGLE: usize, const DOUBLE: usize>([f64; SINGLE], [f64; DOUBLE]);
+
+/// θ / sin θ from 1 − cos θ in 0..=1, to 9.5e-8 and 2.4e-16. At most half of that reaches the result.
+const ANGLE_OVER_SINE: Fit<8, 19> = Fit(
+    [
+        0.3333241990740038,
+        0.13361077950432496,
+        0.054279478547296325,
+        0.03952635216663983,
+        -0.026266262553512384,
+        0.06220532349843491,
+        -0.043662311957794644,
+        0.017778673912421834,
+    ],
+    [
+        0.33333333333345133,
+        0.13333333331480027,
+        0.057142858168194414,
+        0.02539679645564751,
+        0.011544502535892835,
+        0.005322512849879874,
+        0.0025293564826115297,
+        0.0009258745144253135,
+        0.0015906191576871764,
+        -0.0030781490619404737,
+        0.00840376326392788,
+        -0.01575874543676519,
+        0.02332467056967465,
+        -0.026202245828416224,
+        0.02216931028665169,
+        -0.013644782907100375,
+        0.0057984208974963284,
+        -0.0015250013470159576,
+        0.00018989954579382454,
+    ],
+);
+
+/// cos φ from φ² in 0..=(π/4)², to 3.3e-8 and 5.2e-17.
+const COSINE: Fit<3, 6> = Fit(
+    [
+        -0.49999894781259313,
+        0.04165629457203067,
+        -0.0013597823033731152,
+    ],
+    [
+        -0.49999999999999484,
+        0.04166666666650322,
+        -0.001388888887172772,
+        2.4801579016600537e-05,
+        -2.7555296382314985e-07,
+        2.0633590439091833e-09,
+    ],
+);
+
+/// sin φ / φ from φ² in 0..=(π/4)², to 3.6e-9 and 3.5e-18.
+const SINE_OVER_ANGLE: Fit<3, 6> = Fit(
+    [
+        -0.1666665494369063,
+        0.008332178145576987,
+        -0.0001951729891564344,
+    ],
+    [
+        -0.16666666666666632,
+        0.008333333333322425,
+        -0.00019841269829816977,
+        2.7557313695235103e-06,
+        -2.505075865449366e-08,
+        1.5896827993281077e-10,
+    ],
+);
+
+impl<const SINGLE: usize, const DOUBLE: usize> Fit<SINGLE, DOUBLE> {
+    #[inline(always)]
+    fn at<A: Arithmetic>(&self, x: A) -> A {
+        match A::Element::IS_F32 {
+            true => polynomial(&self.0, x),
+            false => polynomial(&self.1, x),
+        }
+    }
+}
+
+/// Horner's rule in x², on the odd and even powers side by side, which halves the latency.
+#[inline(always)]
+fn polynomial<A: Arithmetic, const N: usize>(coefficients: &[f64; N], x: A) -> A {
+    let squared = x * x;
+    let mut sums = each!(i in 2 => A::constant(coefficients[N - 1 - (N - 1 + i) % 2]));
+    let mut index = N - 2;
+    while index > 0 {
+        index -= 1;
+        sums[index % 2] = sums[index % 2] * squared + A::constant(coefficients[index]);
+    }
+    A::constant(1.0) + (sums[0] * x + sums[1] * squared)
+}
+
+/// The unit quaternion a fraction `t` of the way from `a` to `b` or `-b`, whichever is nearer.
+///
+/// `t` is clamped to 0..=1, and both ends are exact. A NaN gives NaN.
+#[inline(always)]
+pub(crate) fn slerp<A: Arithmetic>(a: [A; 4], b: [A; 4], t: A) -> [A; 4] {
+    let (zero, one) = (A::constant(0.0), A::constant(1.0));
+    let dot = (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
+    let cosine = dot.magnitude();
+    let versine = one - cosine;
+    let early = t.less(A::constant(0.5));
+    let fraction = zero.larger(A::select(early, t, one - t));
+
+    let angle_over_sine = fraction * ANGLE_OVER_SINE.at(versine);
+    let angle_squared = (angle_over_sine * angle_over_sine) * (versine * (one + cosine));
+    let far = angle_over_sine * SINE_OVER_ANGLE.at(angle_squared);
+    let near = COSINE.at(angle_squared) - cosine * far;
+
+    let (of_a, of_b) = (A::select(early, near, far), A::select(early, far, near));
+    let of_b = A::select(dot.less(zero), -of_b, of_b);
+    each!(i in 4 => a[i] * of_a + b[i] * of_b)
+}

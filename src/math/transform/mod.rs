@@ -1,0 +1,84 @@
+//! A translation, a rotation and a scale, kept apart.
+
+mod decompose;
+
+pub use decompose::DecomposeError;
+
+use super::formula::{compose, interpolate};
+use super::{Float, Matrix4, Quaternion, Vector3};
+
+/// A [`Transform`] of `f32`.
+pub type Trs = Transform<f32>;
+/// A [`Transform`] of `f64`.
+pub type DTrs = Transform<f64>;
+
+/// Scales, then rotates, then translates: the form in which scenes and animations keep a pose.
+///
+/// The product of two can hold a shear, which this form cannot, so multiply their matrices.
+///
+/// ```
+/// use axiform::{Angle, Quat, Trs, Vec3};
+///
+/// let pose = Trs {
+///     translation: Vec3::new(0.0, 0.0, 5.0),
+///     rotation: Quat::from_axis_angle(Vec3::Z, Angle::degrees(90.0)),
+///     scale: Vec3::splat(2.0),
+/// };
+/// assert_eq!(pose.to_matrix().transform_point([1.0, 0.0, 0.0]), [0.0, 2.0, 5.0]);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Transform<T> {
+    /// Applied last.
+    pub translation: Vector3<T>,
+    /// Applied after the scale.
+    pub rotation: Quaternion<T>,
+    /// Applied first, along X, Y and Z.
+    pub scale: Vector3<T>,
+}
+
+impl<T: Float> Transform<T> {
+    /// The transform that changes nothing.
+    pub const IDENTITY: Self = Self {
+        translation: Vector3::ZERO,
+        rotation: Quaternion::IDENTITY,
+        scale: Vector3::ONE,
+    };
+
+    /// The matrix translation · rotation · scale.
+    #[inline]
+    #[must_use]
+    pub fn to_matrix(&self) -> Matrix4<T> {
+        Matrix4::from_affine_columns(compose(bytemuck::cast_ref(self)))
+    }
+
+    /// The pose a fraction `t` of the way to `other`: translation and scale along straight lines,
+    /// rotation by [`Quaternion::slerp`].
+    ///
+    /// `t` is clamped to 0..=1. Both ends are exact, and so is a coordinate of the translation or
+    /// scale on which the two poses agree.
+    #[inline]
+    #[must_use]
+    pub fn interpolate(&self, other: &Self, t: T) -> Self {
+        let [from, to] = [self, other].map(bytemuck::cast_ref);
+        bytemuck::cast(interpolate(from, to, t))
+    }
+
+    /// The transform in another precision, rounded to nearest.
+    #[inline]
+    #[must_use]
+    pub fn cast<U: Float>(&self) -> Transform<U> {
+        Transform {
+            translation: self.translation.cast(),
+            rotation: self.rotation.cast(),
+            scale: self.scale.cast(),
+        }
+    }
+}
+
+impl<T: Float> Default for Transform<T> {
+    /// The identity.
+    fn default() -> Self {
+        Self::IDENTITY
+    }
+}
