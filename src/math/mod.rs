@@ -11,6 +11,7 @@ pub(crate) mod inverse;
 pub(crate) mod length;
 mod matrix3;
 pub(crate) mod matrix4;
+mod matrix_n;
 pub(crate) mod normal;
 pub(crate) mod point;
 mod print;
@@ -23,8 +24,9 @@ pub(crate) mod vector;
 pub(crate) mod public {
     pub use super::angle::Angle;
     pub use super::bounding_box::{Aabb, BoundingBox, DAabb};
-    pub use super::camera::{CameraError, ClipDepth, Frustum};
+    pub use super::camera::{CameraError, ClipDepth, Frustum, Ray, Viewport};
     pub use super::float::Float;
+    pub use super::matrix_n::MatrixN;
     pub use super::matrix3::{DMat3, Mat3, Matrix3};
     pub use super::matrix4::{AsMatrix4, DMat4, Mat4, Matrix4};
     pub use super::point::{Point, Point2, Point4};

@@ -3,12 +3,15 @@
 mod frustum;
 mod projection;
 mod view;
+mod viewport;
 
 use core::error::Error;
 use core::fmt::{self, Display, Formatter};
 
 pub use frustum::Frustum;
+pub use viewport::{Ray, Viewport};
 
+use super::float::all_finite;
 use super::{DMat4, Float, Matrix4};
 
 /// The depths that a projection gives its near and far planes, after the divide by w.
@@ -72,6 +75,35 @@ impl Display for CameraError {
 }
 
 impl Error for CameraError {}
+
+/// The range of one coordinate that clip space shows from −1 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Span {
+    middle: f64,
+    half: f64,
+}
+
+impl Span {
+    fn new<T: Float>(ends: [T; 2]) -> Result<Self, CameraError> {
+        require(all_finite(&ends), CameraError::NotFinite)?;
+        let [start, end] = ends.map(|end| end.to_f64() / 2.0);
+        require(start != end, CameraError::ZeroSize)?;
+        Ok(Self {
+            middle: end + start,
+            half: end - start,
+        })
+    }
+
+    /// How many half widths the middle lies from zero.
+    fn offset(self) -> f64 {
+        self.middle / self.half
+    }
+
+    /// −1 at the start and 1 at the end.
+    fn normalized<T: Float>(self, value: T) -> f64 {
+        (value.to_f64() - self.middle) / self.half
+    }
+}
 
 fn require(condition: bool, otherwise: CameraError) -> Result<(), CameraError> {
     if condition { Ok(()) } else { Err(otherwise) }

@@ -1,6 +1,6 @@
 //! Projections from eye space, where the camera looks down −Z, into clip space.
 
-use super::{CameraError, ClipDepth, require, rounded};
+use super::{CameraError, ClipDepth, Span, require, rounded};
 use crate::math::float::{all_finite, converted};
 use crate::math::{Angle, DMat4, Float, Matrix4};
 
@@ -138,29 +138,6 @@ impl<T: Float> Matrix4<T> {
         let (sin, cos) = receding.sin_cos();
         let along = [cos, sin, 0.0].map(|part| part * (run / rise));
         rounded(DMat4::from_shear(along, [0.0, 0.0, -1.0]))
-    }
-}
-
-/// The range of one coordinate that clip space shows from −1 to 1.
-#[derive(Clone, Copy)]
-struct Span {
-    middle: f64,
-    half: f64,
-}
-
-impl Span {
-    fn new<T: Float>(ends: [T; 2]) -> Result<Self, CameraError> {
-        require(all_finite(&ends), CameraError::NotFinite)?;
-        let [start, end] = ends.map(|end| end.to_f64() / 2.0);
-        require(start != end, CameraError::ZeroSize)?;
-        Ok(Self {
-            middle: end + start,
-            half: end - start,
-        })
-    }
-
-    fn offset(self) -> f64 {
-        self.middle / self.half
     }
 }
 

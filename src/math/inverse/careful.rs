@@ -47,6 +47,11 @@ pub(super) fn careful_determinant<T: Float>(matrix: &Matrix4<T>) -> T {
     }
 }
 
+/// The κ from which a matrix is singular to working precision.
+pub(crate) fn condition_limit<T: Float>() -> f64 {
+    0.25 / T::EPSILON.to_f64()
+}
+
 fn extended_rows<T: Float, E: Extended>(matrix: &Matrix4<T>) -> [[E; 4]; 4] {
     each!(row in 4 => each!(column in 4 => E::from(matrix.columns[column][row].to_f64())))
 }
@@ -59,7 +64,7 @@ fn invert<T: Float, E: Extended>(matrix: &Matrix4<T>) -> Option<Matrix4<T>> {
         .map(|(row, minors)| expand(rows[row], minors));
     let determinant = -dot4(rows[3], cofactors[3]);
 
-    let limit = 0.25 / T::EPSILON.to_f64();
+    let limit = condition_limit::<T>();
     let [a, b, c, d] = each!(i in 4 => dot4(magnitudes(rows[i]), magnitudes(cofactors[i])));
     let condition = ((a + b) + (c + d)).ratio(determinant).abs();
     // At rank two the cofactors are rounding noise too, and `condition` alone would look small.

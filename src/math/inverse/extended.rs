@@ -122,14 +122,14 @@ impl Extended for DoubleDouble {
 
 /// A double-double with an exponent of its own, for `f64` entries of any size.
 #[derive(Clone, Copy)]
-pub(super) struct Unbounded {
+pub(crate) struct Unbounded {
     fraction: DoubleDouble,
     exponent: i32,
 }
 
 impl Unbounded {
     /// Below every other exponent, so that zero never sets the scale of a sum.
-    const ZERO_EXPONENT: i32 = -1_000_000;
+    const ZERO_EXPONENT: i32 = i32::MIN / 4;
 
     fn new(fraction: DoubleDouble, exponent: i32) -> Self {
         let (_, excess) = libm::frexp(fraction.high);
@@ -139,6 +139,34 @@ impl Unbounded {
                 true => Self::ZERO_EXPONENT,
                 false => exponent + excess,
             },
+        }
+    }
+
+    pub(crate) fn to_f64(self) -> f64 {
+        libm::scalbn(self.fraction.high, self.exponent)
+    }
+
+    /// The base-2 logarithm of the magnitude.
+    pub(crate) fn log2(self) -> f64 {
+        f64::from(self.exponent) + libm::log2(self.fraction.high.abs())
+    }
+
+    /// `None` for zero.
+    pub(crate) fn reciprocal(self) -> Option<Self> {
+        (self.fraction.high != 0.0).then(|| {
+            // One step of Newton's method doubles the digits.
+            let guess = DoubleDouble::from(1.0 / self.fraction.high);
+            let shortfall = DoubleDouble::from(1.0) - self.fraction * guess;
+            Self::new(guess + guess * shortfall, -self.exponent)
+        })
+    }
+
+    /// `self − a·b`, or zero when nothing but rounding error is left of it.
+    pub(crate) fn minus_product(self, a: Self, b: Self) -> Self {
+        let rest = self - a * b;
+        match rest.exponent < self.exponent - 100 {
+            true => Self::from(0.0),
+            false => rest,
         }
     }
 

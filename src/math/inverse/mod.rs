@@ -1,13 +1,16 @@
-//! The 4×4 inverse and determinant.
+//! The inverses and determinants of 3×3 and 4×4 matrices.
 
+mod affine;
 mod careful;
 mod cofactors;
 mod extended;
 mod quads;
 mod special;
 
-pub(crate) use careful::careful_inverse;
+pub(crate) use affine::plain_affine_inverse;
+pub(crate) use careful::{careful_inverse, condition_limit};
 pub(crate) use cofactors::plain_inverse;
+pub(crate) use extended::Unbounded;
 
 use super::quad::Quad;
 use super::{Float, Matrix4};

@@ -8,15 +8,6 @@ use crate::math::point::xyz;
 use crate::math::{Angle, Float, Point, Quaternion};
 
 impl<T: Float> Matrix3<T> {
-    /// The map that takes the unit vectors along X, Y and Z to these, which are its columns.
-    #[inline]
-    #[must_use]
-    pub fn from_axes<P: Point<Scalar = T>>(axes: [P; 3]) -> Self {
-        Self {
-            columns: axes.map(xyz),
-        }
-    }
-
     /// Multiplies x, y and z by these factors. A negative one mirrors its axis.
     #[inline]
     #[must_use]

@@ -34,6 +34,22 @@ impl<T: Float> Matrix3<T> {
         ],
     };
 
+    /// The matrix with these columns, which are where the unit vectors along X, Y and Z go.
+    #[inline]
+    #[must_use]
+    pub fn from_cols<P: Point<Scalar = T>>(columns: [P; 3]) -> Self {
+        Self {
+            columns: columns.map(xyz),
+        }
+    }
+
+    /// The matrix with these rows.
+    #[inline]
+    #[must_use]
+    pub fn from_rows<P: Point<Scalar = T>>(rows: [P; 3]) -> Self {
+        Self::from_cols(rows).transpose()
+    }
+
     /// Reads the entries column by column, as they are stored.
     #[inline]
     #[must_use]

@@ -6,8 +6,10 @@ mod product;
 use bytemuck::Pod;
 
 use super::arithmetic::each;
+use super::normal::normal_matrix;
+use super::point::leading;
 use super::quad::Quad;
-use super::{Float, Matrix3};
+use super::{Float, Matrix3, Point4};
 
 /// A 4×4 matrix of `f32`.
 pub type Mat4 = Matrix4<f32>;
@@ -54,6 +56,22 @@ impl<T: Float> Matrix4<T> {
         ],
     };
 
+    /// The matrix with these columns.
+    #[inline]
+    #[must_use]
+    pub fn from_cols<P: Point4<Scalar = T>>(columns: [P; 4]) -> Self {
+        Self {
+            columns: each!(i in 4 => leading(&columns[i])),
+        }
+    }
+
+    /// The matrix with these rows.
+    #[inline]
+    #[must_use]
+    pub fn from_rows<P: Point4<Scalar = T>>(rows: [P; 4]) -> Self {
+        Self::from_cols(rows).transpose()
+    }
+
     /// Reads the entries column by column, as they are stored: the translation is at 12, 13, 14.
     #[inline]
     #[must_use]
@@ -99,6 +117,19 @@ impl<T: Float> Matrix4<T> {
     pub fn linear(&self) -> Matrix3<T> {
         Matrix3 {
             columns: self.linear_columns(),
+        }
+    }
+
+    /// The matrix that turns surface normals, for a shader that normalizes them afterwards.
+    ///
+    /// It is a positive multiple of the inverse transpose of the upper left 3×3: the cofactors, times
+    /// the sign of the determinant and a power of two that brings the largest near 1. So it exists
+    /// for a flattening matrix too, and neither overflows nor vanishes at extreme scales.
+    #[inline]
+    #[must_use]
+    pub fn normal_matrix(&self) -> Matrix3<T> {
+        Matrix3 {
+            columns: normal_matrix(&self.linear_columns()),
         }
     }
 
