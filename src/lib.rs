@@ -7,7 +7,13 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod kernel;
 mod math;
+mod reference;
 mod simd;
+mod view;
 
+pub use kernel::Kernel;
 pub use math::public::*;
+pub use simd::{Backend, ParseBackendError, UnsupportedBackend};
+pub use view::public::*;

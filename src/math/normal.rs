@@ -7,15 +7,27 @@ use super::float::{Precision, power_of_two};
 /// that brings the largest into [1, 2). Both matrices are given by their columns.
 #[inline(always)]
 pub(crate) fn normal_matrix<A: Arithmetic>(columns: &[[A; 3]; 3]) -> [[A; 3]; 3] {
+    let (cofactors, mirrored) = lifted_cofactors(columns);
+    let factor = factor_towards(A::constant(1.0), largest_entry(&cofactors));
+    let factor = A::select(mirrored, -factor, factor);
+    each!(i in 3 => scaled(cofactors[i], factor))
+}
+
+/// Whether the determinant is negative, as [`normal_matrix`] judges it.
+#[inline(always)]
+pub(crate) fn mirrors<A: Arithmetic>(columns: &[[A; 3]; 3]) -> A::Mask {
+    lifted_cofactors(columns).1
+}
+
+/// The cofactors times some power of two, and whether the determinant is negative.
+#[inline(always)]
+fn lifted_cofactors<A: Arithmetic>(columns: &[[A; 3]; 3]) -> ([[A; 3]; 3], A::Mask) {
     // As high as the determinant allows, which leaves the most room for thin axes below.
     let height = A::constant(power_of_two(if A::Element::IS_F32 { 40 } else { 330 }));
     let lift = factor_towards(height, largest_entry(columns));
     let axes = each!(i in 3 => scaled(columns[i], lift));
     let cofactors = each!(i in 3 => cross(axes[(i + 1) % 3], axes[(i + 2) % 3]));
-    let mirrored = dot(axes[0], cofactors[0]).less(A::constant(0.0));
-    let factor = factor_towards(A::constant(1.0), largest_entry(&cofactors));
-    let factor = A::select(mirrored, -factor, factor);
-    each!(i in 3 => scaled(cofactors[i], factor))
+    (cofactors, dot(axes[0], cofactors[0]).less(A::constant(0.0)))
 }
 
 /// A 3×3 matrix rescaled by the power of two that brings its largest entry into [1, 2).

@@ -1,5 +1,18 @@
 //! Vector code. The only module with `unsafe`.
+//!
+//! `lanes` is the trait that an instruction set implements, `isa` has one file for each, and `jobs`
+//! has each algorithm, written once over that trait.
 
 #![allow(unsafe_code)]
 
+mod backend;
+mod dispatch;
+mod isa;
+mod jobs;
+mod lanes;
+mod memory;
 mod pod;
+
+pub(crate) use backend::Supported;
+pub use backend::{Backend, ParseBackendError, UnsupportedBackend};
+pub(crate) use dispatch::Run;

@@ -1,0 +1,54 @@
+//! Shares one job between the caller and rayon's threads.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::reference::Tally;
+use crate::simd::{Run, Supported};
+use crate::view::TakeFront;
+
+/// The least work that is worth waking a thread for, in packed `f32` points.
+const WORTH_A_THREAD: usize = 32 << 10;
+
+/// Pieces are multiples of this, so that they are whole vectors and whole words of a bit mask.
+const GRAIN: usize = 64;
+
+#[inline]
+pub(super) fn pays(len: usize, cost: usize) -> bool {
+    len.saturating_mul(cost) >= 2 * WORTH_A_THREAD
+}
+
+/// The caller works too, and takes whatever a busy or sleeping pool has not come for.
+#[inline(never)]
+pub(super) fn share<J: Run + TakeFront + Send>(
+    cpu: Supported,
+    cost: usize,
+    mut job: J,
+) -> J::Tally {
+    let len = job.len();
+    let workers = rayon::current_num_threads().min(len.saturating_mul(cost) / WORTH_A_THREAD);
+    if workers < 2 {
+        return job.run(cpu);
+    }
+    let piece = len.div_ceil(workers).next_multiple_of(GRAIN);
+    let shared = Mutex::new((job, J::Tally::default()));
+    let next_piece = || {
+        let job = &mut lock(&shared).0;
+        let count = job.len().min(piece);
+        (count > 0).then(|| job.take_front(count))
+    };
+    let work = || {
+        while let Some(mut part) = next_piece() {
+            let tally = part.run(cpu);
+            lock(&shared).1.merge(tally);
+        }
+    };
+    rayon::in_place_scope(|scope| {
+        (1..workers).for_each(|_| scope.spawn(|_| work()));
+        work();
+    });
+    core::mem::take(&mut lock(&shared).1)
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,68 @@
+//! Checked inverses of 4×4 matrices.
+
+use super::Job;
+use crate::math::inverse::{careful_inverse, plain_inverse};
+use crate::math::{Float, Matrix4};
+use crate::view::TakeFront;
+
+pub(crate) struct Invert<'a, T> {
+    /// `None` in place.
+    pub source: Option<&'a [Matrix4<T>]>,
+    pub out: &'a mut [Matrix4<T>],
+    /// Written for a matrix that has no inverse.
+    pub fallback: &'a Matrix4<T>,
+    /// Take every last row as 0 0 0 1.
+    pub affine: bool,
+}
+
+impl<T: Float> Invert<'_, T> {
+    /// Does one item with the given routine, and counts it if it has no inverse.
+    #[inline(always)]
+    pub fn one(
+        &mut self,
+        index: usize,
+        failures: &mut usize,
+        invert: impl Fn(&Matrix4<T>) -> Option<Matrix4<T>>,
+    ) {
+        let mut matrix = self.source.unwrap_or(self.out)[index];
+        if self.affine {
+            for (column, identity) in matrix.columns.iter_mut().zip(Matrix4::IDENTITY.columns) {
+                column[3] = identity[3];
+            }
+        }
+        self.out[index] = invert(&matrix).unwrap_or_else(|| {
+            *failures += 1;
+            *self.fallback
+        });
+    }
+}
+
+impl<T: Float> Job for Invert<'_, T> {
+    type Element = T;
+    type Tally = usize;
+
+    fn len(&self) -> usize {
+        self.out.len()
+    }
+
+    fn reference(&mut self, start: usize, failures: &mut usize) {
+        for index in start..self.len() {
+            self.one(index, failures, |matrix| {
+                match plain_inverse(&matrix.columns) {
+                    (columns, true) => Some(Matrix4 { columns }),
+                    (_, false) => careful_inverse(matrix),
+                }
+            });
+        }
+    }
+}
+
+impl<T> TakeFront for Invert<'_, T> {
+    fn take_front(&mut self, count: usize) -> Self {
+        Self {
+            source: self.source.take_front(count),
+            out: self.out.take_front(count),
+            ..*self
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Hands a job to the instruction sets, widest first.
+
+use super::lanes::Lanes;
+use super::{Backend, Supported, isa};
+use crate::reference::Job;
+
+/// A job with vector code.
+pub(super) trait Vectorized: Job {
+    /// False where a vector holds part of one item, so that any number of items will do.
+    const ITEM_PER_LANE: bool = true;
+
+    /// Does items from `start` on, as many as suit `V`, and returns the index after them.
+    ///
+    /// It must be `#[inline(always)]`, as must all that it does with `V`: only inlined code is
+    /// compiled for `V`'s instruction set.
+    fn vector<V: Lanes<Element = Self::Element>>(
+        &mut self,
+        start: usize,
+        tally: &mut Self::Tally,
+    ) -> usize;
+
+    /// Does the few items that no vector took.
+    #[inline]
+    fn leftovers(&mut self, start: usize, tally: &mut Self::Tally) {
+        self.reference(start, tally);
+    }
+}
+
+/// A job of one precision, compiled in this crate rather than in the caller's.
+pub(crate) trait Run: Job {
+    fn run(&mut self, cpu: Supported) -> Self::Tally;
+}
+
+/// Implements [`Run`] for both precisions. `T` stands for the precision in the job's type.
+macro_rules! compile {
+    ($($job:ty),+ $(=> $run:path)?) => {
+        $crate::simd::dispatch::compile!(@ [$($job),+] $($run)?);
+    };
+    (@ $jobs:tt) => { $crate::simd::dispatch::compile!(@ $jobs $crate::simd::dispatch::dispatch); };
+    (@ [$($job:ty),+] $run:path) => {$(
+        $crate::simd::dispatch::compile!(@ f32, $job, $run);
+        $crate::simd::dispatch::compile!(@ f64, $job, $run);
+    )+};
+    (@ $float:ty, $job:ty, $run:path) => {
+        const _: () = {
+            type T = $float;
+            impl $crate::simd::Run for $job {
+                #[inline(never)]
+                fn run(&mut self, cpu: $crate::simd::Supported) -> Self::Tally {
+                    $run(self, cpu)
+                }
+            }
+        };
+    };
+}
+pub(super) use compile;
+
+/// What is too short for the chosen back end falls to the narrower ones that it includes.
+#[inline]
+pub(super) fn dispatch<J: Vectorized<Element: isa::Element>>(
+    job: &mut J,
+    cpu: Supported,
+) -> J::Tally {
+    let mut tally = J::Tally::default();
+    let (backend, len) = (cpu.backend(), job.len());
+    if backend == Backend::Scalar {
+        job.reference(0, &mut tally);
+        return tally;
+    }
+
+    let fills = |done: usize, bits: usize| match J::ITEM_PER_LANE {
+        true => len - done >= (bits / 8 / size_of::<J::Element>()).max(4),
+        false => done < len,
+    };
+    let mut done = 0;
+    #[cfg(backend_x86)]
+    {
+        if backend == Backend::Avx512 && fills(done, 512) {
+            // SAFETY: `cpu` proves that this CPU has AVX-512.
+            done = unsafe { isa::avx512::run(job, done, &mut tally) };
+        }
+        if matches!(backend, Backend::Avx2 | Backend::Avx512) && fills(done, 256) {
+            // SAFETY: `cpu` proves AVX2, which the check for AVX-512 includes.
+            done = unsafe { isa::avx2::run(job, done, &mut tally) };
+        }
+    }
+    if fills(done, 128) {
+        done = isa::v128::run(job, done, &mut tally);
+    }
+    if done < len {
+        job.leftovers(done, &mut tally);
+    }
+    tally
+}

@@ -1,0 +1,220 @@
+//! AVX-512: 512-bit vectors, with masks in registers of their own.
+
+use super::Element;
+use super::x86::{arch::*, on_registers, operators, vector};
+use crate::math::arithmetic::{Arithmetic, Ring, each};
+use crate::simd::dispatch::Vectorized;
+use crate::simd::lanes::{Lanes, picked};
+
+#[target_feature(enable = "avx512f,avx512dq,avx512vl")]
+pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
+    job: &mut J,
+    start: usize,
+    tally: &mut J::Tally,
+) -> usize {
+    job.vector::<<J::Element as Element>::Avx512>(start, tally)
+}
+
+/// Builds a constant vector of lane numbers from an expression of the lane.
+macro_rules! indices {
+    ($index:ty, $lane:ident => $value:expr) => {
+        bytemuck::cast(
+            const {
+                let mut indices = [0 as $index; 64 / size_of::<$index>()];
+                let mut $lane = 0;
+                while $lane < indices.len() {
+                    indices[$lane] = $value as $index;
+                    $lane += 1;
+                }
+                indices
+            },
+        )
+    };
+}
+
+macro_rules! avx512_vector {
+    (
+        $vector:ident($register:ty) of $float:ty, $mask:ty, $index:ty: [$($arithmetic:ident)*]
+        $compare:ident $blend:ident $permute:ident $masked_store:ident $stream:ident
+        { $($lanes:item)* }
+    ) => {
+        vector!($vector($register) of $float: $($arithmetic)* {
+            type Mask = $mask;
+
+            #[inline(always)]
+            fn less(self, other: Self) -> $mask {
+                on_registers!($compare::<_CMP_LT_OQ>(self.0, other.0))
+            }
+            #[inline(always)]
+            fn equal(self, other: Self) -> $mask {
+                on_registers!($compare::<_CMP_EQ_OQ>(self.0, other.0))
+            }
+            #[inline(always)]
+            fn select(mask: $mask, if_true: Self, if_false: Self) -> Self {
+                Self(on_registers!($blend(mask, if_false.0, if_true.0)))
+            }
+            #[inline(always)]
+            fn all(mask: $mask) -> bool {
+                mask == <$mask>::MAX
+            }
+        });
+
+        impl $vector {
+            /// Any lanes of `self` followed by `other`.
+            #[inline(always)]
+            fn permute(self, other: Self, indices: __m512i) -> Self {
+                Self(on_registers!($permute(self.0, indices, other.0)))
+            }
+
+            /// Coordinate `AXIS` of the points packed in three vectors.
+            #[inline(always)]
+            fn coordinate<const AXIS: usize>([a, b, c]: [Self; 3]) -> Self {
+                const N: usize = <$vector>::COUNT;
+                a.permute(b, indices!($index, i => (3 * i + AXIS) % (2 * N)))
+                    .permute(c, indices!($index, i => if 3 * i + AXIS < 2 * N { i } else { 3 * i + AXIS - N }))
+            }
+
+            /// Vector `PART` of the three that hold these points packed.
+            #[inline(always)]
+            fn packed<const PART: usize>([x, y, z]: [Self; 3]) -> Self {
+                const N: usize = <$vector>::COUNT;
+                x.permute(y, indices!($index, i => (PART * N + i) / 3 + (PART * N + i) % 3 % 2 * N))
+                    .permute(z, indices!($index, i => if (PART * N + i) % 3 < 2 { i } else { (PART * N + i) / 3 + N }))
+            }
+        }
+
+        impl Lanes for $vector {
+            const MASKS_STORES: bool = true;
+
+            #[inline(always)]
+            fn bits(mask: $mask) -> u32 {
+                mask.into()
+            }
+
+            #[inline(always)]
+            unsafe fn store_xyz_of_quads(self, to: *mut u8) {
+                // SAFETY: the caller vouches for the whole vector.
+                unsafe { $masked_store(to.cast(), <$mask>::MAX / 15 * 7, self.0) }
+            }
+
+            #[inline(always)]
+            unsafe fn stream(self, to: *mut u8) {
+                // SAFETY: the caller vouches for the memory, its alignment and the fence.
+                unsafe { $stream(to.cast(), self.0) }
+            }
+
+            #[inline(always)]
+            fn finish_streaming() {
+                on_registers!(_mm_sfence());
+            }
+
+            #[inline(always)]
+            unsafe fn load_xyz(from: *const u8) -> [Self; 3] {
+                // SAFETY: the points are three vectors.
+                let packed = unsafe { each!(i in 3 => Self::load(from.add(64 * i))) };
+                [Self::coordinate::<0>(packed), Self::coordinate::<1>(packed), Self::coordinate::<2>(packed)]
+            }
+
+            #[inline(always)]
+            fn interleave_xyz(xyz: [Self; 3]) -> [Self; 3] {
+                [Self::packed::<0>(xyz), Self::packed::<1>(xyz), Self::packed::<2>(xyz)]
+            }
+
+            $($lanes)*
+        }
+    };
+}
+
+avx512_vector!(F32x16(__m512) of f32, __mmask16, u32:
+    [_mm512_set1_ps _mm512_add_ps _mm512_sub_ps _mm512_mul_ps _mm512_div_ps _mm512_sqrt_ps
+     _mm512_min_ps _mm512_max_ps _mm512_and_ps _mm512_andnot_ps _mm512_xor_ps]
+    _mm512_cmp_ps_mask _mm512_mask_blend_ps _mm512_permutex2var_ps _mm512_mask_storeu_ps _mm512_stream_ps
+{
+    #[inline(always)]
+    fn shuffle<const PICKS: i32>(a: Self, b: Self) -> Self {
+        Self(on_registers!(_mm512_shuffle_ps::<PICKS>(a.0, b.0)))
+    }
+
+    #[inline(always)]
+    unsafe fn load_quads(from: *const u8, step: usize) -> Self {
+        // SAFETY: the caller vouches for the four quads.
+        unsafe {
+            let [a, b, c, d] = each!(q in 4 => _mm_loadu_ps(from.add(q * step).cast()));
+            let two = _mm512_insertf32x4::<1>(_mm512_castps128_ps512(a), b);
+            Self(_mm512_insertf32x4::<3>(_mm512_insertf32x4::<2>(two, c), d))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_quads<const N: usize>(self, to: *mut u8, step: usize) {
+        let quads: [__m128; 4] = bytemuck::cast(self.0);
+        // SAFETY: the caller vouches for `N` numbers at each place, and the mask spares the rest.
+        unsafe {
+            each!(q in 4 => match N {
+                3 => _mm_mask_storeu_ps(to.add(q * step).cast(), 0b111, quads[q]),
+                _ => bytemuck::cast::<_, wide::f32x4>(quads[q]).store_quads::<N>(to.add(q * step), 0),
+            })
+        };
+    }
+
+    #[inline(always)]
+    unsafe fn load_matrices(from: *const u8, step: usize) -> [Self; 4] {
+        // SAFETY: each matrix is one vector.
+        Self::quads_transposed(unsafe { each!(q in 4 => Self::load(from.add(q * step))) })
+    }
+
+    #[inline(always)]
+    unsafe fn store_matrices(columns: [Self; 4], to: *mut u8, step: usize) {
+        let matrices = Self::quads_transposed(columns);
+        // SAFETY: each matrix is one vector.
+        unsafe { each!(q in 4 => matrices[q].store(to.add(q * step))) };
+    }
+});
+
+impl F32x16 {
+    /// Quad `j` of result `i` is quad `i` of vector `j`.
+    #[inline(always)]
+    fn quads_transposed([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let low_ab = on_registers!(_mm512_shuffle_f32x4::<0x44>(a.0, b.0));
+        let low_cd = on_registers!(_mm512_shuffle_f32x4::<0x44>(c.0, d.0));
+        let high_ab = on_registers!(_mm512_shuffle_f32x4::<0xEE>(a.0, b.0));
+        let high_cd = on_registers!(_mm512_shuffle_f32x4::<0xEE>(c.0, d.0));
+        [
+            Self(on_registers!(_mm512_shuffle_f32x4::<0x88>(low_ab, low_cd))),
+            Self(on_registers!(_mm512_shuffle_f32x4::<0xDD>(low_ab, low_cd))),
+            Self(on_registers!(_mm512_shuffle_f32x4::<0x88>(
+                high_ab, high_cd
+            ))),
+            Self(on_registers!(_mm512_shuffle_f32x4::<0xDD>(
+                high_ab, high_cd
+            ))),
+        ]
+    }
+}
+
+avx512_vector!(F64x8(__m512d) of f64, __mmask8, u64:
+    [_mm512_set1_pd _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_sqrt_pd
+     _mm512_min_pd _mm512_max_pd _mm512_and_pd _mm512_andnot_pd _mm512_xor_pd]
+    _mm512_cmp_pd_mask _mm512_mask_blend_pd _mm512_permutex2var_pd _mm512_mask_storeu_pd _mm512_stream_pd
+{
+    #[inline(always)]
+    fn shuffle<const PICKS: i32>(a: Self, b: Self) -> Self {
+        a.permute(b, indices!(u64, i => i / 4 * 4 + picked(PICKS, i % 4) + i % 4 / 2 * 8))
+    }
+
+    #[inline(always)]
+    unsafe fn load_quads(from: *const u8, step: usize) -> Self {
+        // SAFETY: the caller vouches for both quads.
+        unsafe {
+            let [a, b] = each!(q in 2 => _mm256_loadu_pd(from.add(q * step).cast()));
+            Self(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(a), b))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_quads<const N: usize>(self, to: *mut u8, step: usize) {
+        let quads: [__m256d; 2] = bytemuck::cast(self.0);
+        // SAFETY: the caller vouches for `N` numbers at both places, and the mask spares the rest.
+        unsafe { each!(q in 2 => _mm256_mask_storeu_pd(to.add(q * step).cast(), (1 << N) - 1, quads[q])) };
+    }
+});

@@ -1,0 +1,89 @@
+//! What AVX2 and AVX-512 share.
+
+#[cfg(target_arch = "x86")]
+pub(super) use core::arch::x86 as arch;
+#[cfg(target_arch = "x86_64")]
+pub(super) use core::arch::x86_64 as arch;
+
+/// Calls intrinsics that touch no memory, from a method of a wide vector.
+macro_rules! on_registers {
+    ($value:expr) => {
+        // SAFETY: the vector's code runs only beneath its `run`, which requires the instructions.
+        unsafe { $value }
+    };
+}
+pub(super) use on_registers;
+
+macro_rules! operators {
+    ($vector:ident: $($operator:ident $method:ident $intrinsic:ident),*) => {$(
+        impl core::ops::$operator for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(on_registers!($intrinsic(self.0, other.0)))
+            }
+        }
+    )*};
+}
+pub(super) use operators;
+
+/// Defines a vector and its `Arithmetic`. The block holds the items that deal with masks.
+macro_rules! vector {
+    (
+        $vector:ident($register:ty) of $float:ty:
+        $set:ident $add:ident $sub:ident $mul:ident $div:ident $sqrt:ident
+        $min:ident $max:ident $and:ident $and_not:ident $xor:ident
+        { $($masks:item)* }
+    ) => {
+        #[derive(Clone, Copy)]
+        #[repr(transparent)]
+        pub(in crate::simd) struct $vector($register);
+
+        operators!($vector: Add add $add, Sub sub $sub, Mul mul $mul, Div div $div);
+
+        impl core::ops::Neg for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn neg(self) -> Self {
+                Self(on_registers!($xor(self.0, $set(-0.0))))
+            }
+        }
+
+        impl Ring for $vector {
+            #[inline(always)]
+            fn magnitude(self) -> Self {
+                Self(on_registers!($and_not($set(-0.0), self.0)))
+            }
+        }
+
+        impl Arithmetic for $vector {
+            type Element = $float;
+
+            #[inline(always)]
+            fn splat(value: $float) -> Self {
+                Self(on_registers!($set(value)))
+            }
+            #[inline(always)]
+            fn square_root(self) -> Self {
+                Self(on_registers!($sqrt(self.0)))
+            }
+            #[inline(always)]
+            fn leading_power_of_two(self) -> Self {
+                Self(on_registers!($and(self.0, $set(<$float>::INFINITY))))
+            }
+            // x86's rule for NaN and equal values is the trait's rule.
+            #[inline(always)]
+            fn larger(self, other: Self) -> Self {
+                Self(on_registers!($max(self.0, other.0)))
+            }
+            #[inline(always)]
+            fn smaller(self, other: Self) -> Self {
+                Self(on_registers!($min(self.0, other.0)))
+            }
+            $($masks)*
+        }
+    };
+}
+pub(super) use vector;

@@ -1,0 +1,23 @@
+//! How points lie in memory.
+
+mod coordinates;
+mod error;
+mod pair;
+mod points;
+mod records;
+mod soa;
+mod strided;
+
+pub(crate) use coordinates::{Batch, Coordinates, Layout, Sink, Source};
+pub(crate) use records::{Bytes, Records, TakeFront};
+
+/// What the crate root exports.
+pub(crate) mod public {
+    pub use super::error::LayoutError;
+    pub use super::pair::{StridedPair, StridedPairMut};
+    pub use super::points::{Covers, Points, PointsMut};
+    pub use super::soa::{Soa, SoaMut};
+    pub use super::strided::{Strided, StridedMut};
+}
+
+pub(crate) use public::*;
