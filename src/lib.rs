@@ -7,6 +7,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod interop;
 mod kernel;
 mod math;
 mod reference;

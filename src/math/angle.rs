@@ -16,10 +16,14 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 /// assert_eq!((Angle::degrees(60.0) / 2.0).sin_cos().0, 0.5);
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Angle(pub(crate) Measure);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(transparent))]
+pub struct Angle(Measure);
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Measure {
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename = "Angle", rename_all = "snake_case"))]
+enum Measure {
     Degrees(f64),
     Radians(f64),
 }

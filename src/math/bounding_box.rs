@@ -15,6 +15,14 @@ pub type DAabb = BoundingBox<f64>;
 ///
 /// A box is empty when its `max` is below its `min` along some axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "T: Float + serde::Serialize",
+        deserialize = "T: Float + serde::Deserialize<'de>"
+    ))
+)]
 #[repr(C)]
 pub struct BoundingBox<T> {
     /// The corner with the lowest coordinates.

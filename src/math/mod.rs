@@ -1,6 +1,6 @@
 //! Values and their one-at-a-time operations.
 
-pub(crate) mod angle;
+mod angle;
 pub(crate) mod arithmetic;
 mod bounding_box;
 mod camera;
@@ -8,7 +8,7 @@ mod entries;
 pub(crate) mod float;
 pub(crate) mod formula;
 pub(crate) mod inverse;
-pub(crate) mod length;
+mod length;
 mod matrix3;
 pub(crate) mod matrix4;
 mod matrix_n;

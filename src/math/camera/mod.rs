@@ -16,6 +16,8 @@ use super::{DMat4, Float, Matrix4};
 
 /// The depths that a projection gives its near and far planes, after the divide by w.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum ClipDepth {
     /// Near at −1 and far at 1, as in OpenGL and WebGL.

@@ -32,6 +32,14 @@ pub struct Viewport {
 
 /// A half-line.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "T: Float + serde::Serialize",
+        deserialize = "T: Float + serde::Deserialize<'de>"
+    ))
+)]
 pub struct Ray<T = f32> {
     /// Where it starts.
     pub origin: Vector3<T>,

@@ -11,6 +11,8 @@ use crate::math::{Angle, DMat3, Float};
 /// Read from the left, each turn is about an axis of the body, as the turns before have left it:
 /// `Zyx` is an aircraft's yaw, pitch and roll. Read from the right, each is about a fixed axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum EulerOrder {
     /// Rx · Ry · Rz.

@@ -130,8 +130,13 @@ impl<T: Float> Quaternion<T> {
         let t = clamped_fraction(t);
         let weight = if self.dot(other) < T::ZERO { -t } else { t };
         let (a, b) = (self.to_array(), other.to_array());
-        let blend = each!(i in 4 => a[i] * (T::ONE - t) + b[i] * weight);
-        direction_unless_zero(blend).map_or(Self::IDENTITY, |unit| converted(unit).into())
+        Self::from(each!(i in 4 => a[i] * (T::ONE - t) + b[i] * weight)).unit_or_identity()
+    }
+
+    /// Normalized, or the identity for zero. What is not finite gives NaN.
+    #[inline]
+    pub(crate) fn unit_or_identity(self) -> Self {
+        direction_unless_zero(self.to_array()).map_or(Self::IDENTITY, |unit| converted(unit).into())
     }
 }
 

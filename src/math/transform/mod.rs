@@ -27,6 +27,14 @@ pub type DTrs = Transform<f64>;
 /// assert_eq!(pose.to_matrix().transform_point([1.0, 0.0, 0.0]), [0.0, 2.0, 5.0]);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "T: Float + serde::Serialize",
+        deserialize = "T: Float + serde::Deserialize<'de>"
+    ))
+)]
 #[repr(C)]
 pub struct Transform<T> {
     /// Applied last.

@@ -1,0 +1,76 @@
+//! glam's vectors as points, its matrices in batches, and conversions that keep every bit.
+
+use crate::math::matrix4::ColumnMajor;
+use crate::math::{
+    AsMatrix4, Matrix3, Matrix4, Point, Point2, Point4, Quaternion, Vector3, Vector4,
+};
+
+/// Converts both ways through an array, with the methods that the two crates name alike.
+macro_rules! both_ways {
+    ($ours:ty, $theirs:ty, $from:ident, $to:ident $(, $borrow:tt)?) => {
+        impl From<$theirs> for $ours {
+            #[inline]
+            fn from(value: $theirs) -> Self {
+                both_ways!(@ours $from, value.$to())
+            }
+        }
+
+        impl From<$ours> for $theirs {
+            #[inline]
+            fn from(value: $ours) -> Self {
+                Self::$from($($borrow)? value.$to())
+            }
+        }
+    };
+    (@ours from_array, $array:expr) => { Self::from($array) };
+    (@ours from_cols_array, $array:expr) => { Self::from_cols_array($array) };
+}
+
+macro_rules! precision {
+    (
+        $glam:ident, $float:ty: $vec2:ident, [$($vec3:ident)*], $vec4:ident, $quat:ident,
+        [$($mat3:ident)*], $mat4:ident, $affine:ident
+    ) => {
+        impl Point2 for ::$glam::$vec2 {
+            type Scalar = $float;
+        }
+        $(
+            impl Point for ::$glam::$vec3 {
+                type Scalar = $float;
+            }
+            both_ways!(Vector3<$float>, ::$glam::$vec3, from_array, to_array);
+        )*
+        impl Point for ::$glam::$vec4 {
+            type Scalar = $float;
+        }
+        impl Point4 for ::$glam::$vec4 {}
+        both_ways!(Vector4<$float>, ::$glam::$vec4, from_array, to_array);
+        both_ways!(Quaternion<$float>, ::$glam::$quat, from_array, to_array);
+
+        $(both_ways!(Matrix3<$float>, ::$glam::$mat3, from_cols_array, to_cols_array, &);)*
+        both_ways!(Matrix4<$float>, ::$glam::$mat4, from_cols_array, to_cols_array, &);
+        impl ColumnMajor for ::$glam::$mat4 {}
+        impl AsMatrix4 for ::$glam::$mat4 {
+            type Scalar = $float;
+        }
+
+        impl From<::$glam::$affine> for Matrix4<$float> {
+            #[inline]
+            fn from(affine: ::$glam::$affine) -> Self {
+                Self::from_affine_columns(affine.to_cols_array_2d())
+            }
+        }
+    };
+}
+
+macro_rules! version {
+    ($glam:ident) => {
+        precision!($glam, f32: Vec2, [Vec3 Vec3A], Vec4, Quat, [Mat3 Mat3A], Mat4, Affine3A);
+        precision!($glam, f64: DVec2, [DVec3], DVec4, DQuat, [DMat3], DMat4, DAffine3);
+    };
+}
+
+#[cfg(feature = "glam-033")]
+version!(glam_033);
+#[cfg(feature = "glam-034")]
+version!(glam);
