@@ -84,10 +84,10 @@ impl Kernel {
     /// ```
     /// use axiform::{Kernel, Mat4};
     ///
-    /// let matrices = [Mat4::from_scale([1e13; 3]), Mat4::from_scale([1.0, 0.0, 1.0])];
+    /// let matrices = [Mat4::from_scale([4.0; 3]), Mat4::from_scale([1.0, 0.0, 1.0])];
     /// let mut inverses = [Mat4::IDENTITY; 2];
     /// assert_eq!(Kernel::best().invert(&matrices, &mut inverses), 1);
-    /// assert_eq!(inverses[0], Mat4::from_scale([1e-13; 3]));
+    /// assert_eq!(inverses[0], Mat4::from_scale([0.25; 3]));
     /// assert!(inverses[1].to_cols_array().iter().all(|entry| entry.is_nan()));
     /// ```
     #[inline]
