@@ -11,10 +11,14 @@ mod interop;
 mod kernel;
 mod math;
 mod reference;
+#[cfg(feature = "alloc")]
+mod scene;
 mod simd;
 mod view;
 
 pub use kernel::Kernel;
 pub use math::public::*;
+#[cfg(feature = "alloc")]
+pub use scene::public::*;
 pub use simd::{Backend, ParseBackendError, UnsupportedBackend};
 pub use view::public::*;

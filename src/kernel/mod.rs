@@ -1,10 +1,16 @@
 //! [`Kernel`]: checks arguments, picks the back end and splits work over threads.
 
+#[cfg(feature = "alloc")]
+mod lidar;
 mod matrices;
 mod points;
+mod poses;
 mod shortcuts;
+#[cfg(feature = "alloc")]
+mod skeleton;
 #[cfg(feature = "rayon")]
 mod threads;
+mod visibility;
 
 use core::fmt;
 

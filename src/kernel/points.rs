@@ -110,8 +110,8 @@ impl Kernel {
     }
 
     operation! {
-        /// Turns tangents (x, y, z, handedness). The direction comes out at unit length, or zero,
-        /// and the handedness changes sign when the matrix mirrors.
+        /// Turns tangents (x, y, z, handedness), as
+        /// [`Matrix4::transform_tangent`](crate::Matrix4::transform_tangent) does.
         transform_tangents, transform_tangents_in_place: <M: AsMatrix4> M, M::Scalar;
         4 => 4, cost 2, Tangent::<F>::new
     }

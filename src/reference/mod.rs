@@ -2,10 +2,18 @@
 //! bit for bit, and it is `Backend::Scalar`.
 
 pub(crate) mod bounds;
+pub(crate) mod cull;
+#[cfg(feature = "alloc")]
+pub(crate) mod deskew;
 pub(crate) mod formulas;
+#[cfg(feature = "alloc")]
+pub(crate) mod hierarchy;
 pub(crate) mod invert;
+pub(crate) mod items;
 pub(crate) mod multiply;
 pub(crate) mod points;
+#[cfg(feature = "alloc")]
+pub(crate) mod skin;
 
 use crate::math::Float;
 

@@ -26,32 +26,41 @@ pub(super) trait Vectorized: Job {
     }
 }
 
+/// Where each whole vector of items starts, from `start` on, and the index after the last.
+#[inline(always)]
+pub(super) fn blocks<V: Lanes>(start: usize, len: usize) -> (impl Iterator<Item = usize>, usize) {
+    let count = (len - start) / V::COUNT;
+    (
+        (0..count).map(move |block| start + block * V::COUNT),
+        start + count * V::COUNT,
+    )
+}
+
 /// A job of one precision, compiled in this crate rather than in the caller's.
 pub(crate) trait Run: Job {
     fn run(&mut self, cpu: Supported) -> Self::Tally;
 }
 
-/// Implements [`Run`] for both precisions. `T` stands for the precision in the job's type.
+/// Implements [`Run`] for jobs. After `for T`, each is compiled with `T` as both precisions.
 macro_rules! compile {
-    ($($job:ty),+ $(=> $run:path)?) => {
-        $crate::simd::dispatch::compile!(@ [$($job),+] $($run)?);
-    };
-    (@ $jobs:tt) => { $crate::simd::dispatch::compile!(@ $jobs $crate::simd::dispatch::dispatch); };
-    (@ [$($job:ty),+] $run:path) => {$(
-        $crate::simd::dispatch::compile!(@ f32, $job, $run);
-        $crate::simd::dispatch::compile!(@ f64, $job, $run);
-    )+};
-    (@ $float:ty, $job:ty, $run:path) => {
+    (for $float:ident: $($job:ty),+ => $run:path) => {
         const _: () = {
-            type T = $float;
-            impl $crate::simd::Run for $job {
-                #[inline(never)]
-                fn run(&mut self, cpu: $crate::simd::Supported) -> Self::Tally {
-                    $run(self, cpu)
-                }
-            }
+            type $float = f32;
+            compile!($($job),+ => $run);
+        };
+        const _: () = {
+            type $float = f64;
+            compile!($($job),+ => $run);
         };
     };
+    ($($job:ty),+ => $run:path) => {$(
+        impl $crate::simd::Run for $job {
+            #[inline(never)]
+            fn run(&mut self, cpu: $crate::simd::Supported) -> Self::Tally {
+                $run(self, cpu)
+            }
+        }
+    )+};
 }
 pub(super) use compile;
 

@@ -97,6 +97,15 @@ pub(super) trait Lanes: Arithmetic {
         unsafe { each!(i in 4 => columns[i].store_quads::<4>(to.add(i * Self::QUAD), step)) };
     }
 
+    /// The first three rows of one matrix whose columns fill the first vectors, as twelve numbers.
+    /// The default is for a single quad.
+    #[inline(always)]
+    unsafe fn store_rows(columns: [Self; 4], to: *mut u8) {
+        let rows = Self::transposed(columns);
+        // SAFETY: the caller vouches for three quads.
+        unsafe { each!(i in 3 => rows[i].store(to.add(i * Self::QUAD))) };
+    }
+
     /// Transposes the 4×4 block in each quad.
     #[inline(always)]
     fn transposed([a, b, c, d]: [Self; 4]) -> [Self; 4] {

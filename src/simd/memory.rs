@@ -3,6 +3,7 @@
 //! A [`Span`] is measured against the slices that it came from, so a block of points that lies
 //! within `Span::len` lies within those slices.
 
+use super::across::{MAX_LANES, from_lanes, load_four, store_four, to_lanes};
 use super::isa::prefetch;
 use super::lanes::Lanes;
 use crate::math::arithmetic::each;
@@ -20,12 +21,12 @@ pub(super) struct Span {
     pub len: usize,
 }
 
-/// How many of the records have `reach` bytes from `offset` on.
+/// How many of the records have `reach` bytes.
 #[inline(always)]
-pub(super) fn records_within(records: &Records<impl Bytes>, offset: usize, reach: usize) -> usize {
+fn records_within(records: &Records<impl Bytes>, reach: usize) -> usize {
     let fit = |count: usize| {
         let last = count.wrapping_sub(1).saturating_mul(records.stride);
-        last.saturating_add(offset).saturating_add(reach) <= records.bytes.len()
+        last.saturating_add(reach) <= records.bytes.len()
     };
     match records.len {
         len if fit(len) => len,
@@ -44,7 +45,7 @@ impl Span {
     ) -> Self {
         let size = points.number_size();
         let (stride, len) = match &points.layout {
-            Layout::Records(records) => (records.stride, records_within(records, 0, reach * size)),
+            Layout::Records(records) => (records.stride, records_within(records, reach * size)),
             Layout::Columns(columns) => {
                 let shortest = columns[..count].iter().map(|column| column.len()).min();
                 (size, shortest.unwrap_or(0) >> size.ilog2())
@@ -262,49 +263,4 @@ impl<V: Lanes> Access<V> for Streamed {
             }
         }
     }
-}
-
-/// The first four numbers of `V::COUNT` records, one record a lane.
-///
-/// # Safety
-/// Those numbers must be readable.
-#[inline(always)]
-pub(super) unsafe fn load_four<V: Lanes>(first: *const u8, stride: usize) -> [V; 4] {
-    // SAFETY: quad `q` of vector `i` is record `4q + i`.
-    V::transposed(unsafe { each!(i in 4 => V::load_quads(first.add(i * stride), 4 * stride)) })
-}
-
-/// The first `N` numbers of `V::COUNT` records, one record a lane.
-///
-/// # Safety
-/// Those numbers must be writable.
-#[inline(always)]
-pub(super) unsafe fn store_four<V: Lanes, const N: usize>(
-    numbers: [V; 4],
-    first: *mut u8,
-    stride: usize,
-) {
-    let records = V::transposed(each!(i in 4 => numbers[i.min(N - 1)]));
-    // SAFETY: quad `q` of vector `i` is record `4q + i`.
-    unsafe { each!(i in 4 => records[i].store_quads::<N>(first.add(i * stride), 4 * stride)) };
-}
-
-/// The most lanes that any vector has.
-pub(super) const MAX_LANES: usize = 16;
-
-/// The lanes of a vector, then zeros.
-#[inline(always)]
-pub(super) fn to_lanes<V: Lanes>(vector: V) -> [V::Element; MAX_LANES] {
-    const { assert!(V::COUNT <= MAX_LANES) };
-    let mut lanes = [V::Element::ZERO; MAX_LANES];
-    // SAFETY: the array is at least as large as the vector.
-    unsafe { vector.store(lanes.as_mut_ptr().cast()) };
-    lanes
-}
-
-#[inline(always)]
-pub(super) fn from_lanes<V: Lanes>(lanes: &[V::Element; MAX_LANES]) -> V {
-    const { assert!(V::COUNT <= MAX_LANES) };
-    // SAFETY: the array is at least as large as the vector.
-    unsafe { V::load(lanes.as_ptr().cast()) }
 }

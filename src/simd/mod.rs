@@ -5,8 +5,10 @@
 
 #![allow(unsafe_code)]
 
+mod across;
 mod backend;
 mod dispatch;
+mod held;
 mod isa;
 mod jobs;
 mod lanes;

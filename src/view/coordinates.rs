@@ -68,6 +68,19 @@ impl<B: Bytes> Coordinates<B> {
         })
     }
 
+    /// The coordinates that start `offset` bytes into each record.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub fn field(self, offset: usize) -> Self {
+        match self.layout {
+            Layout::Records(records) => Self {
+                layout: Layout::Records(records.skip(offset)),
+                ..self
+            },
+            Layout::Columns(_) => self,
+        }
+    }
+
     /// The first `count` coordinates of point `index` as `T`, then zeros.
     #[inline(always)]
     pub fn read<T: Float>(&self, index: usize, count: usize) -> [T; 4] {
@@ -163,6 +176,7 @@ impl Batch<'_> {
         self.sink.len()
     }
 
+    #[cfg(feature = "alloc")]
     #[inline]
     pub fn input(&self) -> Source<'_> {
         self.source.unwrap_or_else(|| self.sink.shared())

@@ -2,11 +2,14 @@
 
 mod coordinates;
 mod error;
+#[cfg(feature = "alloc")]
 mod pair;
 mod points;
 mod records;
 mod soa;
 mod strided;
+#[cfg(feature = "alloc")]
+pub(crate) mod times;
 
 pub(crate) use coordinates::{Batch, Coordinates, Layout, Sink, Source};
 pub(crate) use records::{Bytes, Records, TakeFront};
@@ -14,10 +17,13 @@ pub(crate) use records::{Bytes, Records, TakeFront};
 /// What the crate root exports.
 pub(crate) mod public {
     pub use super::error::LayoutError;
+    #[cfg(feature = "alloc")]
     pub use super::pair::{StridedPair, StridedPairMut};
     pub use super::points::{Covers, Points, PointsMut};
     pub use super::soa::{Soa, SoaMut};
     pub use super::strided::{Strided, StridedMut};
+    #[cfg(feature = "alloc")]
+    pub use super::times::{SweepTimes, Timestamp};
 }
 
 pub(crate) use public::*;

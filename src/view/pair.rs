@@ -4,8 +4,11 @@ use core::marker::PhantomData;
 
 use bytemuck::Pod;
 
+use super::points::in_records;
 use super::records::{field_end, record_view_methods};
-use super::{Bytes, LayoutError, Records};
+use super::{Bytes, LayoutError, Records, Sink, Source};
+use crate::math::Point;
+use crate::math::point::assert_holds;
 
 /// Two fields of each record, of types `A` and `B`: a position and a normal, say. See
 /// [`Strided`](super::Strided) for the rules of a byte buffer.
@@ -63,8 +66,31 @@ macro_rules! pair_methods {
             }
 
             record_view_methods!();
+
+            pub(crate) fn assert_both_are_points(&self)
+            where
+                A: Point,
+                B: Point,
+            {
+                assert_holds::<A, A::Scalar, 3>();
+                assert_holds::<B, B::Scalar, 3>();
+            }
         }
     };
 }
 pair_methods!(StridedPair, &'a [u8]);
 pair_methods!(StridedPairMut, &'a mut [u8]);
+
+impl<A: Point, B> StridedPair<'_, A, B> {
+    /// The whole records, in the precision of the first field.
+    pub(crate) fn points(&self) -> Source<'_> {
+        in_records::<A, A::Scalar, 3, _>(self.records)
+    }
+}
+
+impl<A: Point, B> StridedPairMut<'_, A, B> {
+    /// The whole records, in the precision of the first field.
+    pub(crate) fn points(&mut self) -> Sink<'_> {
+        in_records::<A, A::Scalar, 3, _>(self.records.exclusive())
+    }
+}

@@ -5,7 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Coordinates, Layout, Records, Sink, Soa, SoaMut, Source, Strided, StridedMut};
+use super::{Bytes, Coordinates, Layout, Records, Sink, Soa, SoaMut, Source, Strided, StridedMut};
 use crate::math::point::assert_holds;
 use crate::math::{Float, Point, Point2, Point4};
 
@@ -72,7 +72,9 @@ macro_rules! points {
 }
 
 #[inline]
-fn in_records<P, T: Float, const N: usize, B: super::Bytes>(records: Records<B>) -> Coordinates<B> {
+pub(super) fn in_records<P, T: Float, const N: usize, B: Bytes>(
+    records: Records<B>,
+) -> Coordinates<B> {
     assert_holds::<P, T, N>();
     Coordinates::new::<T>(Layout::Records(records))
 }
@@ -102,7 +104,7 @@ points_in_records!(Point, 3);
 points_in_records!(Point4, 4);
 
 #[inline]
-fn in_columns<T: Float, B: super::Bytes>(mut columns: impl Iterator<Item = B>) -> Coordinates<B> {
+fn in_columns<T: Float, B: Bytes>(mut columns: impl Iterator<Item = B>) -> Coordinates<B> {
     let columns = core::array::from_fn(|_| columns.next().unwrap_or_default());
     Coordinates::new::<T>(Layout::Columns(columns))
 }

@@ -6,10 +6,10 @@ use bytemuck::Pod;
 
 use super::Matrix4;
 use crate::math::arithmetic::{Arithmetic, each};
-use crate::math::normal::{normal_matrix, turn_normal};
-use crate::math::point::{with_leading, xyz};
+use crate::math::normal::{levelled, mirrors, normal_matrix, turn_normal};
+use crate::math::point::{leading, with_leading, xyz};
 use crate::math::quad::Quad;
-use crate::math::{Float, Point, Vector4};
+use crate::math::{Float, Point, Point4, Vector4};
 
 impl<T: Float> Matrix4<T> {
     /// Moves a point (w = 1). The last row is ignored; see [`project_point`](Self::project_point).
@@ -36,6 +36,16 @@ impl<T: Float> Matrix4<T> {
     pub fn transform_normal<P: Point<Scalar = T>>(&self, normal: P) -> P {
         let cofactors = normal_matrix(&self.linear_columns());
         with_leading(normal, turn_normal(&cofactors, xyz(normal)))
+    }
+
+    /// Turns a tangent (x, y, z, handedness). The direction comes out at unit length, or zero, and
+    /// the handedness changes sign when the matrix mirrors.
+    #[inline]
+    #[must_use]
+    pub fn transform_tangent<P: Point4<Scalar = T>>(&self, tangent: P) -> P {
+        let (columns, [x, y, z, w]) = (self.linear_columns(), leading::<P, T, 4>(&tangent));
+        let [x, y, z] = turn_normal(&levelled(&columns), [x, y, z]);
+        with_leading(tangent, [x, y, z, if mirrors(&columns) { -w } else { w }])
     }
 
     /// Moves a point (w = 1), then divides x, y and z by the new w.

@@ -138,6 +138,21 @@ impl Lanes for F32x8 {
     }
 
     #[inline(always)]
+    unsafe fn store_rows([a, b, ..]: [Self; 4], to: *mut u8) {
+        // SAFETY: the caller vouches for three quads.
+        unsafe {
+            let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+            let last = _mm256_permutevar8x32_ps(_mm256_unpackhi_ps(a.0, b.0), order);
+            Self(_mm256_permutevar8x32_ps(
+                _mm256_unpacklo_ps(a.0, b.0),
+                order,
+            ))
+            .store(to);
+            _mm_storeu_ps(to.add(32).cast(), _mm256_castps256_ps128(last));
+        }
+    }
+
+    #[inline(always)]
     unsafe fn load_xyz(from: *const u8) -> [Self; 3] {
         // Blends of overlapping loads leave the shuffle ports free.
         // SAFETY: the last load ends at byte 96, with the eighth point.

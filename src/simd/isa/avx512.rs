@@ -98,6 +98,19 @@ macro_rules! avx512_vector {
             }
 
             #[inline(always)]
+            unsafe fn store_rows([a, b, ..]: [Self; 4], to: *mut u8) {
+                const N: usize = <$vector>::COUNT;
+                let front = a.permute(b, indices!($index, i => i % 4 * 4 + i / 4));
+                // SAFETY: the caller vouches for twelve numbers, and the masks spare the rest.
+                unsafe {
+                    $masked_store(to.cast(), 0xFFF_u16 as $mask, front.0);
+                    if N == 8 {
+                        $masked_store(to.add(64).cast(), 0xF, a.permute(b, indices!($index, i => i % 4 * 4 + 2)).0);
+                    }
+                }
+            }
+
+            #[inline(always)]
             unsafe fn stream(self, to: *mut u8) {
                 // SAFETY: the caller vouches for the memory, its alignment and the fence.
                 unsafe { $stream(to.cast(), self.0) }

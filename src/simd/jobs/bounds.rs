@@ -5,11 +5,12 @@ use crate::math::Float;
 use crate::math::arithmetic::each;
 use crate::reference::Tally;
 use crate::reference::bounds::{Bounds, Extent};
-use crate::simd::dispatch::{Vectorized, compile};
+use crate::simd::across::to_lanes;
+use crate::simd::dispatch::{Vectorized, compile, dispatch};
 use crate::simd::lanes::Lanes;
-use crate::simd::memory::{Access, Columns, Packed, Span, Strided, to_lanes};
+use crate::simd::memory::{Access, Columns, Packed, Span, Strided};
 
-compile!(Bounds<'_, T>);
+compile!(for T: Bounds<'_, T> => dispatch);
 
 impl<T: Float> Vectorized for Bounds<'_, T> {
     #[inline(always)]

@@ -14,7 +14,7 @@ use crate::view::{Batch, Coordinates, Layout};
 /// The size of a destination from which on it pays to write past the caches.
 const STREAMING_BYTES: usize = 16 << 20;
 
-compile!(
+compile!(for T:
     MapPoints<'_, Affine<T>>, MapPoints<'_, Clip<T>>, MapPoints<'_, Project<T>>,
     MapPoints<'_, Homogeneous<T>>, MapPoints<'_, Normal<T>>, MapPoints<'_, Tangent<T>>,
     MapPoints<'_, Affine2<T>>, MapPoints<'_, Project2<T>>

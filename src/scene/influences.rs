@@ -1,0 +1,149 @@
+//! Which joints move each vertex of a skinned mesh, and how much.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Influence {
+    pub joints: [u16; 4],
+    pub weights: [f32; 4],
+}
+
+/// Four joints and their weights for each vertex of a mesh, for
+/// [`Kernel::skin_points`](crate::Kernel::skin_points) and its kin.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Influences {
+    pub(crate) vertices: Vec<Influence>,
+    joint_count: usize,
+}
+
+impl Influences {
+    /// Takes each vertex's joints and weights, for a palette of `joint_count` matrices.
+    ///
+    /// The weights are divided by their sum, so glTF's `u8` and `u16` weights go in as they are.
+    /// A joint whose weight is zero is ignored, whatever its index or matrix.
+    ///
+    /// # Errors
+    /// If a joint with a weight does not exist, a weight is negative or not finite, or all of a
+    /// vertex's weights are zero.
+    pub fn new<J: Into<u16>, W: Into<f32>>(
+        vertices: impl IntoIterator<Item = ([J; 4], [W; 4])>,
+        joint_count: usize,
+    ) -> Result<Self, InfluenceError> {
+        let vertices = vertices
+            .into_iter()
+            .enumerate()
+            .map(|(vertex, (joints, weights))| {
+                checked(
+                    vertex,
+                    joints.map(J::into),
+                    weights.map(W::into),
+                    joint_count,
+                )
+            });
+        Ok(Self {
+            vertices: vertices.collect::<Result<_, _>>()?,
+            joint_count,
+        })
+    }
+
+    /// The number of vertices.
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.vertices.len()
+    }
+
+    /// Whether there are no vertices.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.vertices.is_empty()
+    }
+
+    /// The length of the palette that these influences were checked against.
+    #[must_use]
+    pub fn joint_count(&self) -> usize {
+        self.joint_count
+    }
+}
+
+fn checked(
+    vertex: usize,
+    joints: [u16; 4],
+    weights: [f32; 4],
+    joint_count: usize,
+) -> Result<Influence, InfluenceError> {
+    let sound = weights
+        .iter()
+        .all(|weight| (0.0..f32::INFINITY).contains(weight));
+    let Some(used) = weights
+        .iter()
+        .position(|weight| *weight > 0.0)
+        .filter(|_| sound)
+    else {
+        return Err(InfluenceError::BadWeights { vertex, weights });
+    };
+    // Zero times a NaN in an unused joint's matrix would still be NaN.
+    let joints = core::array::from_fn(|i| joints[if weights[i] > 0.0 { i } else { used }]);
+    if let Some(&joint) = joints
+        .iter()
+        .find(|joint| usize::from(**joint) >= joint_count)
+    {
+        return Err(InfluenceError::NoSuchJoint {
+            vertex,
+            joint: joint.into(),
+            joint_count,
+        });
+    }
+    let sum: f64 = weights.iter().copied().map(f64::from).sum();
+    Ok(Influence {
+        joints,
+        weights: weights.map(|weight| (f64::from(weight) / sum) as f32),
+    })
+}
+
+/// Why joints and weights are not [`Influences`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum InfluenceError {
+    /// A joint with a weight is past the end of the palette.
+    #[non_exhaustive]
+    NoSuchJoint {
+        /// The index of the vertex.
+        vertex: usize,
+        /// The joint that it names.
+        joint: usize,
+        /// The length of the palette.
+        joint_count: usize,
+    },
+    /// A weight is negative or not finite, or all four are zero.
+    #[non_exhaustive]
+    BadWeights {
+        /// The index of the vertex.
+        vertex: usize,
+        /// Its weights.
+        weights: [f32; 4],
+    },
+}
+
+impl fmt::Display for InfluenceError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoSuchJoint {
+                vertex,
+                joint,
+                joint_count,
+            } => {
+                write!(
+                    f,
+                    "vertex {vertex} uses joint {joint}, but there are only {joint_count} joints"
+                )
+            }
+            Self::BadWeights { vertex, weights } => write!(
+                f,
+                "vertex {vertex} has the weights {weights:?}; they must be finite, not negative and not all zero"
+            ),
+        }
+    }
+}
+
+impl core::error::Error for InfluenceError {}

@@ -1,0 +1,17 @@
+//! Structures that are checked once when they are built, and then drive batch operations.
+
+mod hierarchy;
+mod influences;
+mod trajectory;
+
+pub(crate) use influences::Influence;
+pub(crate) use trajectory::{Segment, rigid_between};
+
+/// What the crate root exports.
+pub(crate) mod public {
+    pub use super::hierarchy::{Hierarchy, HierarchyError};
+    pub use super::influences::{InfluenceError, Influences};
+    pub use super::trajectory::{Trajectory, TrajectoryError};
+}
+
+pub(crate) use public::*;

@@ -1,0 +1,236 @@
+//! The path of a moving sensor.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use crate::math::arithmetic::{Arithmetic, each};
+use crate::math::formula::interpolate;
+use crate::math::point::xyz;
+use crate::math::{Float, Point, Quaternion, Transform, Vector3};
+
+/// A sensor's poses over time, for [`Kernel::deskew`](crate::Kernel::deskew).
+///
+/// Between two poses, the position moves along a line and the rotation by slerp. Before the first
+/// and after the last, the sensor stands still at that pose.
+///
+/// Times may have any unit and origin, as long as the points' times have the same.
+///
+/// ```
+/// use axiform::{DQuat, Trajectory};
+///
+/// // Poses on the map need `f64`. Seen from the end of the sweep, `f32` holds them well.
+/// let on_map = Trajectory::new([
+///     (0.0, [500_000.0, 5_400_000.0, 0.0], DQuat::IDENTITY),
+///     (0.1, [500_002.0, 5_400_000.0, 0.0], DQuat::IDENTITY),
+/// ])?;
+/// let sweep = on_map.relative_to(0.1).cast::<f32>();
+/// assert_eq!(sweep.pose_at(0.05).translation.to_array(), [-1.0, 0.0, 0.0]);
+/// # Ok::<(), axiform::TrajectoryError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trajectory<T = f32> {
+    /// In order, and never none. The last has no length: it stands at the last pose.
+    pub(crate) segments: Vec<Segment<T>>,
+}
+
+/// The motion from one pose to the next. A pose is a position, then a rotation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Segment<T> {
+    pub start: f64,
+    pub end: f64,
+    /// The reciprocal of the duration, but finite.
+    rate: f64,
+    pub poses: [[T; 7]; 2],
+}
+
+impl<T: Float> Segment<T> {
+    #[inline(always)]
+    pub fn fraction(&self, time: f64) -> T {
+        T::from_f64((time - self.start) * self.rate)
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, time: f64) -> bool {
+        (self.start <= time) & (time < self.end)
+    }
+
+    /// The segment that holds `time`, or else the nearest.
+    #[inline]
+    pub fn at(segments: &[Self], time: f64) -> &Self {
+        &segments[segments
+            .partition_point(|segment| segment.start <= time)
+            .saturating_sub(1)]
+    }
+
+    /// The times from the first pose to the last.
+    #[inline]
+    pub fn span(segments: &[Self]) -> core::ops::RangeInclusive<f64> {
+        segments[0].start..=segments[segments.len() - 1].end
+    }
+}
+
+/// The position and rotation a fraction of the way from one pose to another.
+#[inline(always)]
+pub(crate) fn rigid_between<A: Arithmetic>(poses: &[[A; 7]; 2], fraction: A) -> ([A; 3], [A; 4]) {
+    let one = A::constant(1.0);
+    let [from, to] = each!(i in 2 => {
+        let [a, b, c, x, y, z, w] = poses[i];
+        [a, b, c, x, y, z, w, one, one, one]
+    });
+    let [a, b, c, x, y, z, w, ..] = interpolate(&from, &to, fraction);
+    ([a, b, c], [x, y, z, w])
+}
+
+impl<T: Float> Trajectory<T> {
+    /// Takes the time, position and rotation of each pose. A pose maps the sensor's coordinates to
+    /// the ones wanted. Rotations are brought to unit length.
+    ///
+    /// # Errors
+    /// If there is no pose, a number is not finite, a rotation is zero, or the times do not rise.
+    pub fn new<P: Point<Scalar = T>>(
+        poses: impl IntoIterator<Item = (f64, P, Quaternion<T>)>,
+    ) -> Result<Self, TrajectoryError> {
+        let mut checked: Vec<(f64, [T; 7])> = Vec::new();
+        for (index, (time, position, rotation)) in poses.into_iter().enumerate() {
+            let position = Vector3::from(xyz(position));
+            let rotation = rotation
+                .normalize()
+                .filter(|_| time.is_finite() && position.is_finite());
+            let rotation = rotation.ok_or(TrajectoryError::BadPose { index })?;
+            if let Some(&(previous, _)) = checked.last()
+                && time <= previous
+            {
+                return Err(TrajectoryError::TimeDoesNotRise {
+                    index,
+                    time,
+                    previous,
+                });
+            }
+            checked.push((time, joined(position, rotation)));
+        }
+        checked.push(*checked.last().ok_or(TrajectoryError::NoPoses)?);
+        let segment = |pair: &[(f64, [T; 7])]| Segment {
+            start: pair[0].0,
+            end: pair[1].0,
+            rate: (1.0 / (pair[1].0 - pair[0].0)).clamp(f64::MIN_POSITIVE, f64::MAX),
+            poses: [pair[0].1, pair[1].1],
+        };
+        Ok(Self {
+            segments: checked.windows(2).map(segment).collect(),
+        })
+    }
+
+    /// The pose at `time`, with a scale of one. A NaN time gives a NaN position and rotation.
+    #[must_use]
+    pub fn pose_at(&self, time: f64) -> Transform<T> {
+        let segment = Segment::at(&self.segments, time);
+        let (position, [x, y, z, w]) = rigid_between(&segment.poses, segment.fraction(time));
+        Transform {
+            translation: position.into(),
+            rotation: Quaternion::new(x, y, z, w),
+            scale: Vector3::ONE,
+        }
+    }
+
+    /// The same motion as seen from the sensor at `time`, where the pose becomes the identity.
+    /// Deskewing with it gives the sweep that a sensor standing there would have measured.
+    ///
+    /// # Panics
+    /// If `time` is NaN.
+    #[must_use]
+    #[track_caller]
+    pub fn relative_to(&self, time: f64) -> Self {
+        assert!(!time.is_nan(), "the time to view a trajectory from is NaN");
+        let origin = self.pose_at(time);
+        let back = origin.rotation.inverse();
+        self.with_poses(|position, rotation| {
+            (
+                back.transform_vector(position - origin.translation),
+                back * rotation,
+            )
+        })
+    }
+
+    /// The trajectory in another precision. Its times stay `f64`.
+    #[must_use]
+    pub fn cast<U: Float>(&self) -> Trajectory<U> {
+        self.with_poses(|position, rotation| (position.cast(), rotation.cast()))
+    }
+
+    fn with_poses<U: Float>(
+        &self,
+        change: impl Fn(Vector3<T>, Quaternion<T>) -> (Vector3<U>, Quaternion<U>),
+    ) -> Trajectory<U> {
+        let pose = |[a, b, c, x, y, z, w]: [T; 7]| {
+            let (position, rotation) = change(Vector3::new(a, b, c), Quaternion::new(x, y, z, w));
+            joined(position, rotation.normalize().unwrap_or(rotation))
+        };
+        let segment = |&Segment {
+                           start,
+                           end,
+                           rate,
+                           poses,
+                       }: &Segment<T>| Segment {
+            start,
+            end,
+            rate,
+            poses: poses.map(pose),
+        };
+        Trajectory {
+            segments: self.segments.iter().map(segment).collect(),
+        }
+    }
+}
+
+fn joined<T: Float>(position: Vector3<T>, rotation: Quaternion<T>) -> [T; 7] {
+    let ([a, b, c], [x, y, z, w]) = (position.to_array(), rotation.to_array());
+    [a, b, c, x, y, z, w]
+}
+
+/// Why a list of poses is not a [`Trajectory`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum TrajectoryError {
+    /// The list is empty.
+    NoPoses,
+    /// A time, position or rotation is not finite, or a rotation is zero.
+    #[non_exhaustive]
+    BadPose {
+        /// Its place in the list.
+        index: usize,
+    },
+    /// A pose is no later than the one before it.
+    #[non_exhaustive]
+    TimeDoesNotRise {
+        /// Its place in the list.
+        index: usize,
+        /// Its time.
+        time: f64,
+        /// The time of the pose before it.
+        previous: f64,
+    },
+}
+
+impl fmt::Display for TrajectoryError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoPoses => f.write_str("a trajectory needs at least one pose"),
+            Self::BadPose { index } => write!(
+                f,
+                "pose {index} has a number that is not finite, or a zero rotation"
+            ),
+            Self::TimeDoesNotRise {
+                index,
+                time,
+                previous,
+            } => {
+                write!(
+                    f,
+                    "pose {index} at time {time} is not later than the one before it, at {previous}"
+                )
+            }
+        }
+    }
+}
+
+impl core::error::Error for TrajectoryError {}

@@ -1,0 +1,230 @@
+//! Moves one vector's worth of items between memory and lanes, one item a lane.
+
+use bytemuck::Pod;
+
+use super::lanes::Lanes;
+use crate::math::arithmetic::each;
+use crate::math::float::Precision;
+use crate::math::{Float, Matrix4};
+use crate::view::{Layout, Records, Source};
+
+/// The first four numbers of `V::COUNT` records, one record a lane.
+///
+/// # Safety
+/// Those numbers must be readable.
+#[inline(always)]
+pub(super) unsafe fn load_four<V: Lanes>(first: *const u8, stride: usize) -> [V; 4] {
+    // SAFETY: quad `q` of vector `i` is record `4q + i`.
+    V::transposed(unsafe { each!(i in 4 => V::load_quads(first.add(i * stride), 4 * stride)) })
+}
+
+/// The first `N` numbers of `V::COUNT` records, one record a lane.
+///
+/// # Safety
+/// Those numbers must be writable.
+#[inline(always)]
+pub(super) unsafe fn store_four<V: Lanes, const N: usize>(
+    numbers: [V; 4],
+    first: *mut u8,
+    stride: usize,
+) {
+    let records = V::transposed(each!(i in 4 => numbers[i.min(N - 1)]));
+    // SAFETY: quad `q` of vector `i` is record `4q + i`.
+    unsafe { each!(i in 4 => records[i].store_quads::<N>(first.add(i * stride), 4 * stride)) };
+}
+
+/// The most lanes that any vector has.
+pub(super) const MAX_LANES: usize = 16;
+
+/// The lanes of a vector, then zeros.
+#[inline(always)]
+pub(super) fn to_lanes<V: Lanes>(vector: V) -> [V::Element; MAX_LANES] {
+    const { assert!(V::COUNT <= MAX_LANES) };
+    let mut lanes = [V::Element::ZERO; MAX_LANES];
+    // SAFETY: the array is at least as large as the vector.
+    unsafe { vector.store(lanes.as_mut_ptr().cast()) };
+    lanes
+}
+
+#[inline(always)]
+pub(super) fn from_lanes<V: Lanes>(lanes: &[V::Element; MAX_LANES]) -> V {
+    const { assert!(V::COUNT <= MAX_LANES) };
+    // SAFETY: the array is at least as large as the vector.
+    unsafe { V::load(lanes.as_ptr().cast()) }
+}
+
+/// The entries of the first `V::COUNT` matrices, one matrix a lane.
+#[inline(always)]
+pub(super) fn load_matrices<V: Lanes>(matrices: &[Matrix4<V::Element>]) -> [[V; 4]; 4] {
+    let (first, size) = (
+        matrices[..V::COUNT].as_ptr(),
+        size_of::<Matrix4<V::Element>>(),
+    );
+    // SAFETY: quad `q` of group `i` is matrix `4q + i`, which was just found to exist.
+    let groups = unsafe { each!(i in 4 => V::load_matrices(first.add(i).cast(), 4 * size)) };
+    each!(column in 4 => V::transposed(each!(i in 4 => groups[i][column])))
+}
+
+/// The reverse of [`load_matrices`].
+#[inline(always)]
+pub(super) fn store_matrices<V: Lanes>(entries: [[V; 4]; 4], matrices: &mut [Matrix4<V::Element>]) {
+    let (first, size) = (
+        matrices[..V::COUNT].as_mut_ptr(),
+        size_of::<Matrix4<V::Element>>(),
+    );
+    let columns = each!(column in 4 => V::transposed(entries[column]));
+    // SAFETY: as for `load_matrices`.
+    unsafe {
+        each!(i in 4 => V::store_matrices(each!(column in 4 => columns[column][i]), first.add(i).cast(), 4 * size))
+    };
+}
+
+#[inline(always)]
+pub(super) fn without_last_row<V: Lanes>(entries: [[V; 4]; 4]) -> [[V; 3]; 4] {
+    each!(column in 4 => each!(row in 3 => entries[column][row]))
+}
+
+/// Appends the row 0 0 0 1.
+#[inline(always)]
+pub(super) fn with_last_row<V: Lanes>(entries: [[V; 3]; 4]) -> [[V; 4]; 4] {
+    each!(column in 4 => {
+        let [x, y, z] = entries[column];
+        [x, y, z, V::constant(if column == 3 { 1.0 } else { 0.0 })]
+    })
+}
+
+/// The bytes of the `V::COUNT` records from `index` on, if each has `numbers` numbers.
+#[inline(always)]
+fn extent<V: Lanes>(
+    records: &Records<&[u8]>,
+    index: usize,
+    numbers: usize,
+) -> Option<core::ops::Range<usize>> {
+    let last = (index + V::COUNT - 1).checked_mul(records.stride)?;
+    let end = last.checked_add(numbers * size_of::<V::Element>())?;
+    (end <= records.bytes.len()).then_some(index * records.stride..end)
+}
+
+/// The `N` numbers, from 4 to 12, of each of the first `V::COUNT` items.
+#[inline(always)]
+pub(super) fn load_items<V: Lanes, I: Pod, const N: usize>(items: &[I]) -> [V; N] {
+    const { assert!(4 <= N && N <= 12 && size_of::<I>() == N * size_of::<V::Element>()) };
+    let first = items[..V::COUNT].as_ptr().cast::<V::Element>();
+    let mut numbers = [V::constant(0.0); N];
+    // The last four numbers may overlap those before them.
+    each!(group in 3 => if 4 * group < N {
+        let start = (4 * group).min(N - 4);
+        // SAFETY: the items were just found to exist, and these four numbers lie within each.
+        let four = unsafe { load_four::<V>(first.add(start).cast(), size_of::<I>()) };
+        each!(i in 4 => if start + i >= 4 * group { numbers[start + i] = four[i] });
+    });
+    numbers
+}
+
+/// Writes `N` numbers, from 4 to 12, to each of the `V::COUNT` records from `index` on.
+#[inline(always)]
+pub(super) fn store_items<V: Lanes, const N: usize>(
+    numbers: [V; N],
+    records: &mut Records<&mut [u8]>,
+    index: usize,
+) {
+    const { assert!(4 <= N && N <= 12) };
+    let extent = extent::<V>(&records.shared(), index, N).expect("the records exist");
+    let first = records.bytes[extent].as_mut_ptr().cast::<V::Element>();
+    each!(group in 3 => if 4 * group < N {
+        let start = (4 * group).min(N - 4);
+        // SAFETY: `extent` found `N` numbers in each record.
+        unsafe { store_four::<V, 4>(each!(i in 4 => numbers[start + i]), first.add(start).cast(), records.stride) };
+    });
+}
+
+/// The first `count` coordinates of the points from `index` on, from any layout and precision.
+/// The choice is made on every call, so this is for work that costs far more than that.
+#[inline(always)]
+pub(super) fn load_points<V: Lanes>(source: Source<'_>, index: usize, count: usize) -> [V; 4] {
+    #[inline(never)]
+    fn gather<T: Float>(
+        source: Source<'_>,
+        index: usize,
+        lanes: usize,
+        count: usize,
+    ) -> [[T; MAX_LANES]; 4] {
+        let mut columns = [[T::ZERO; MAX_LANES]; 4];
+        for lane in 0..lanes {
+            for (column, value) in columns.iter_mut().zip(source.read(index + lane, count)) {
+                column[lane] = value;
+            }
+        }
+        columns
+    }
+
+    if source.is_f32 == V::Element::IS_F32 {
+        match source.layout {
+            Layout::Records(records) => {
+                if let Some(extent) = extent::<V>(&records, index, 4) {
+                    // SAFETY: `extent` found four numbers in each record.
+                    return unsafe { load_four(records.bytes[extent].as_ptr(), records.stride) };
+                }
+            }
+            Layout::Columns(columns) => {
+                return each!(i in 4 => {
+                    let bytes = &columns[i.min(count - 1)][index * size_of::<V::Element>()..][..size_of::<V>()];
+                    // SAFETY: the slice is one vector long.
+                    unsafe { V::load(bytes.as_ptr()) }
+                });
+            }
+        }
+    }
+    let columns = gather(source, index, V::COUNT, count);
+    each!(i in 4 => from_lanes(&columns[i]))
+}
+
+/// The reverse of [`load_points`], for three coordinates.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub(super) fn store_points<V: Lanes>(
+    [x, y, z]: [V; 3],
+    mut sink: crate::view::Sink<'_>,
+    index: usize,
+) {
+    #[inline(never)]
+    fn scatter<T: Float>(
+        columns: &[[T; MAX_LANES]; 3],
+        mut sink: crate::view::Sink<'_>,
+        index: usize,
+        lanes: usize,
+    ) {
+        for lane in 0..lanes {
+            sink.write(index + lane, &columns.each_ref().map(|column| column[lane]));
+        }
+    }
+
+    if sink.is_f32 != V::Element::IS_F32 {
+        return scatter(
+            &[to_lanes(x), to_lanes(y), to_lanes(z)],
+            sink,
+            index,
+            V::COUNT,
+        );
+    }
+    match &mut sink.layout {
+        Layout::Records(records) => {
+            let extent = extent::<V>(&records.shared(), index, 3).expect("the records exist");
+            // SAFETY: `extent` found three numbers in each record.
+            unsafe {
+                store_four::<V, 3>(
+                    [x, y, z, z],
+                    records.bytes[extent].as_mut_ptr(),
+                    records.stride,
+                )
+            };
+        }
+        Layout::Columns(columns) => {
+            each!(i in 3 => {
+                let bytes = &mut columns[i][index * size_of::<V::Element>()..][..size_of::<V>()];
+                // SAFETY: the slice is one vector long.
+                unsafe { [x, y, z][i].store(bytes.as_mut_ptr()) }
+            });
+        }
+    }
+}

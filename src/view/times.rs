@@ -1,0 +1,114 @@
+//! When each point of a sweep was measured.
+
+use bytemuck::Pod;
+
+use super::{Records, Strided, TakeFront};
+
+/// A number that a sensor stores times in: `f32`, `f64`, `u16`, `u32`, `u64`, `i32` or `i64`.
+/// The trait is sealed.
+///
+/// Times are converted to `f64`, which holds nanoseconds since 1970 to within 128 ns.
+#[expect(private_bounds, reason = "the private supertrait is the seal")]
+pub trait Timestamp: Pod + Encoded {}
+
+pub(crate) trait Encoded {
+    const ENCODING: Encoding;
+}
+
+macro_rules! encodings {
+    ($($name:ident $number:ty),*) => {
+        #[derive(Clone, Copy, Debug)]
+        pub(crate) enum Encoding {
+            $($name),*
+        }
+
+        $(
+            impl Timestamp for $number {}
+            impl Encoded for $number {
+                const ENCODING: Encoding = Encoding::$name;
+            }
+        )*
+
+        impl Encoding {
+            /// Fills `times` from the records that start at `first`.
+            #[inline]
+            pub fn read(self, records: &Records<&[u8]>, first: usize, times: &mut [f64]) {
+                match self {
+                    $(Self::$name => for (i, time) in times.iter_mut().enumerate() {
+                        *time = records.read::<$number>(first + i, 0) as f64;
+                    }),*
+                }
+            }
+        }
+    };
+}
+encodings!(F32 f32, F64 f64, U16 u16, U32 u32, U64 u64, I32 i32, I64 i64);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Order {
+    PerPoint,
+    RowMajor,
+    ColumnMajor,
+}
+
+/// The time of each point of a sweep, for [`Kernel::deskew`](crate::Kernel::deskew).
+///
+/// Each constructor takes a slice, array or `Vec` of [`Timestamp`]s, or a [`Strided`] view of them.
+#[derive(Clone, Copy, Debug)]
+pub struct SweepTimes<'a> {
+    pub(crate) records: Records<&'a [u8]>,
+    pub(crate) order: Order,
+    encoding: Encoding,
+}
+
+impl<'a> SweepTimes<'a> {
+    /// One time for each point.
+    #[must_use]
+    pub fn per_point<T: Timestamp>(times: impl Into<Strided<'a, T>>) -> Self {
+        Self::new(times.into(), Order::PerPoint)
+    }
+
+    /// One time for each column of a range image that is stored row by row, so that neighbouring
+    /// points are in neighbouring columns.
+    #[must_use]
+    pub fn row_major<T: Timestamp>(column_times: impl Into<Strided<'a, T>>) -> Self {
+        Self::new(column_times.into(), Order::RowMajor)
+    }
+
+    /// One time for each column of a range image that is stored column by column, so that
+    /// neighbouring points share a time.
+    #[must_use]
+    pub fn column_major<T: Timestamp>(column_times: impl Into<Strided<'a, T>>) -> Self {
+        Self::new(column_times.into(), Order::ColumnMajor)
+    }
+
+    fn new<T: Timestamp>(times: Strided<'a, T>, order: Order) -> Self {
+        Self {
+            records: times.records,
+            order,
+            encoding: T::ENCODING,
+        }
+    }
+
+    /// Fills `times` for the points from `first` on, in a sweep of `rows` points a column.
+    #[inline]
+    pub(crate) fn read(&self, mut first: usize, rows: usize, mut times: &mut [f64]) {
+        let columns = self.records.len;
+        while !times.is_empty() {
+            let (index, run) = match self.order {
+                Order::PerPoint => (first, times.len()),
+                Order::RowMajor => (first % columns, columns - first % columns),
+                Order::ColumnMajor => (first / rows, rows - first % rows),
+            };
+            let run = times.take_front(run.min(times.len()));
+            first += run.len();
+            if self.order == Order::ColumnMajor {
+                let mut time = [0.0];
+                self.encoding.read(&self.records, index, &mut time);
+                run.fill(time[0]);
+            } else {
+                self.encoding.read(&self.records, index, run);
+            }
+        }
+    }
+}
