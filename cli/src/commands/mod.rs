@@ -1,0 +1,5 @@
+//! The subcommands.
+
+pub mod apply;
+pub mod bench;
+pub mod info;

@@ -1,0 +1,69 @@
+//! Notices when the type of the coordinates is too coarse for where they land.
+
+use super::{Job, Scalar, Tally};
+
+/// How much coarser `f32` coordinates may get in silence.
+const FLOAT_SLACK: f64 = 256.0;
+/// Integers have no digits to spare. This lets feet become metres.
+const GRID_SLACK: f64 = 4.0;
+
+/// Describes the loss, if there is one, on the axis that suffers most.
+pub fn loss(job: &Job, scalars: [Scalar; 3], tally: &Tally) -> Option<String> {
+    if tally.points == tally.missing {
+        return None;
+    }
+    // The largest coordinate sets the input's step: a flat or thin cloud is no finer for it.
+    let reach = tally.reach_before.into_iter().fold(0.0, f64::max);
+    let step_before = float_step(if reach > 0.0 { reach } else { 1.0 });
+    let stretch = job.shape.stretch(reach);
+    let coarse_floats = (0..3)
+        .filter(|&axis| scalars[axis] == Scalar::F32 && stretch[axis] > 0.0)
+        .map(|axis| {
+            (
+                axis,
+                float_step(tally.reach_after[axis]),
+                step_before * stretch[axis],
+            )
+        });
+    let worst = coarse_floats
+        .filter(|(_, after, before)| *after > FLOAT_SLACK * before)
+        .max_by(|a, b| a.1.total_cmp(&b.1));
+    if let Some((axis, step, _)) = worst {
+        return Some(format!(
+            "32-bit floats hold the moved {} only in steps of {}",
+            ["x", "y", "z"][axis],
+            step as f32
+        ));
+    }
+    grid_loss(
+        job,
+        [1.0; 3],
+        scalars.map(|scalar| f64::from(u8::from(scalar.is_integer()))),
+        reach,
+    )
+}
+
+/// The same for coordinates that are whole multiples of a step.
+pub fn grid_loss(job: &Job, before: [f64; 3], after: [f64; 3], reach: f64) -> Option<String> {
+    let stretch = job.shape.stretch(reach);
+    (0..3).find_map(|axis| {
+        let coarsest_source = (0..3)
+            .filter(|&source| job.shape.linear_rows[axis][source] != 0.0)
+            .map(|source| before[source].abs())
+            .fold(0.0, f64::max);
+        let ratio = after[axis].abs() / (coarsest_source * stretch[axis]);
+        (ratio.is_finite() && ratio > GRID_SLACK).then(|| {
+            format!(
+                "the moved {} is rounded to steps of {}, {ratio:.0} times coarser than the input",
+                ["x", "y", "z"][axis],
+                after[axis].abs()
+            )
+        })
+    })
+}
+
+/// The distance between neighbouring `f32` values of this size.
+fn float_step(magnitude: f64) -> f64 {
+    let magnitude = (magnitude as f32).min(f32::MAX.next_down());
+    f64::from(magnitude.next_up() - magnitude)
+}

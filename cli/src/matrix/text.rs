@@ -1,0 +1,303 @@
+//! Reads a matrix from text, as NumPy, Eigen, MATLAB, JSON, PDAL, CloudCompare or KITTI write it.
+
+use std::io::Read;
+
+use axiform::DMat4;
+use serde_json::Value;
+
+use crate::failure::{counted, quoted};
+use crate::stream::utf16::Utf16;
+
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    pub column_major: bool,
+    /// Accepts a matrix that looks transposed.
+    pub projective: bool,
+}
+
+pub fn parse(bytes: &[u8], reading: Reading) -> Result<DMat4, String> {
+    let mut decoded = String::new();
+    match Utf16::detect(bytes) {
+        Some(order) => drop(
+            order
+                .decoder(bytes)
+                .read_to_string(&mut decoded)
+                .map_err(|error| error.to_string())?,
+        ),
+        None => decoded = String::from_utf8_lossy(bytes).into_owned(),
+    }
+    let text = decoded
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace('\u{2212}', "-")
+        .replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
+    let rows = match serde_json::from_str(&text) {
+        Ok(json @ (Value::Object(_) | Value::Array(_))) => json_rows(&json)?,
+        _ => text_rows(&text)?,
+    };
+    assemble(&rows, reading)
+}
+
+type Rows = Vec<Vec<f64>>;
+
+fn is_matrix_size(count: usize) -> bool {
+    matches!(count, 9 | 12 | 16)
+}
+
+fn json_rows(json: &Value) -> Result<Rows, String> {
+    let mut found = Vec::new();
+    collect_number_lists(json, &mut found);
+    if found.len() > 1 {
+        found.retain(|rows| is_matrix_size(rows.iter().map(Vec::len).sum()));
+    }
+    match found.len() {
+        0 => Err("the JSON holds no list of 16, 12 or 9 numbers".into()),
+        1 => Ok(found.remove(0)),
+        count => Err(format!("the JSON holds {count} matrices; keep one")),
+    }
+}
+
+fn collect_number_lists(json: &Value, found: &mut Vec<Rows>) {
+    let numbers = |json: &Value| {
+        json.as_array()?
+            .iter()
+            .map(Value::as_f64)
+            .collect::<Option<Vec<_>>>()
+    };
+    match json {
+        Value::String(text) => found.extend(text_rows(text).ok().filter(|rows| !rows.is_empty())),
+        Value::Object(members) => members
+            .values()
+            .for_each(|member| collect_number_lists(member, found)),
+        Value::Array(items) => match numbers(json)
+            .map(|row| vec![row])
+            .or_else(|| items.iter().map(numbers).collect())
+        {
+            Some(rows) => found.push(rows),
+            None => items
+                .iter()
+                .for_each(|item| collect_number_lists(item, found)),
+        },
+        _ => {}
+    }
+}
+
+/// A line without its comment and its `key:` or `name =`.
+struct TextLine<'a> {
+    number: usize,
+    key: Option<&'a str>,
+    body: String,
+}
+
+impl<'a> TextLine<'a> {
+    fn new(number: usize, line: &'a str) -> Self {
+        let line = ["#", "%", "//", "dtype"]
+            .iter()
+            .fold(line, |line, mark| line.split(mark).next().unwrap_or(line));
+        // CloudCompare's console starts each line with the time.
+        let is_time = |text: &str| {
+            text.contains(':') && text.bytes().all(|byte| b"0123456789:.".contains(&byte))
+        };
+        let line = match line
+            .trim_start()
+            .strip_prefix('[')
+            .and_then(|rest| rest.split_once(']'))
+        {
+            Some((time, rest)) if is_time(time) => rest,
+            _ => line,
+        };
+        let (key, body) = match line.split_once([':', '=']) {
+            Some((key, body)) if numbers_in(key) < 3 => (Some(key.trim()), body),
+            _ => (None, line),
+        };
+        // The name in `np.array(` or `tensor(`.
+        let body = match body.split_once('(') {
+            Some((name, rest))
+                if name
+                    .trim()
+                    .chars()
+                    .all(|c| c.is_alphabetic() || "._".contains(c)) =>
+            {
+                rest
+            }
+            _ => body,
+        };
+        // A quoted cell is one number, so a comma in it is a decimal comma.
+        let cells = body.split('"').enumerate().map(|(index, cell)| {
+            let pointed = cell.replacen(',', ".", 1);
+            if index % 2 == 1 && pointed.parse::<f64>().is_ok() {
+                pointed
+            } else {
+                cell.into()
+            }
+        });
+        Self {
+            number,
+            key,
+            body: cells.collect::<Vec<String>>().join(" "),
+        }
+    }
+}
+
+/// The pieces between separators other than the comma.
+fn pieces(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || ";[](){}|'&\\".contains(c))
+        .map(|piece| piece.trim_matches(','))
+        .filter(|piece| !piece.is_empty() && *piece != "...")
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    pieces(text).flat_map(|piece| piece.split(','))
+}
+
+fn numbers_in(text: &str) -> usize {
+    words(text)
+        .filter(|word| word.parse::<f64>().is_ok())
+        .count()
+}
+
+fn text_rows(text: &str) -> Result<Rows, String> {
+    let mut lines: Vec<_> = text
+        .lines()
+        .zip(1..)
+        .map(|(line, number)| TextLine::new(number, line))
+        .collect();
+    let is_title = |line: &TextLine| {
+        let numbers = numbers_in(&line.body);
+        let is_all_numbers = numbers > 0 && numbers == words(&line.body).count();
+        let has_words_first = words(&line.body)
+            .next()
+            .is_none_or(|word| word.parse::<f64>().is_err());
+        matlab_factor(&line.body).is_none()
+            && numbers < 3
+            && (line.key.is_some() || !is_all_numbers)
+            || numbers == 0
+            || has_words_first && numbers * 2 <= words(&line.body).count()
+    };
+    lines.drain(..lines.iter().take_while(|line| is_title(line)).count());
+    lines.retain(|line| pieces(&line.body).next().is_some());
+    let keys: Vec<_> = lines.iter().filter_map(|line| line.key).collect();
+    if let [first, second, ..] = keys[..] {
+        return Err(format!(
+            "there are several entries ({}, {}); keep the one to apply",
+            quoted(first),
+            quoted(second)
+        ));
+    }
+    let factor = lines.first().and_then(|line| matlab_factor(&line.body));
+    let lines = &lines[usize::from(factor.is_some())..];
+    let has_decimal_commas = lines
+        .iter()
+        .flat_map(|line| pieces(&line.body))
+        .all(|piece| !piece.contains('.') && piece.matches(',').count() < 2);
+    let parse_line = |line: &TextLine| {
+        let parse_word = |word: &str| match word
+            .replace(',', ".")
+            .parse::<f64>()
+            .map(|value| value * factor.unwrap_or(1.0))
+        {
+            Ok(value) if value.is_finite() => Ok(value),
+            Ok(_) => Err(format!(
+                "line {}: {} is not a finite number",
+                line.number,
+                quoted(word)
+            )),
+            Err(_) if word.is_empty() => Err(format!(
+                "line {}: a number is missing between two commas",
+                line.number
+            )),
+            Err(_) => Err(format!(
+                "line {}: {} is not a number",
+                line.number,
+                quoted(word)
+            )),
+        };
+        if has_decimal_commas {
+            pieces(&line.body).map(parse_word).collect()
+        } else {
+            words(&line.body).map(parse_word).collect()
+        }
+    };
+    lines.iter().map(parse_line).collect()
+}
+
+/// MATLAB prints `1.0e+03 *` above a matrix with large entries.
+fn matlab_factor(line: &str) -> Option<f64> {
+    line.trim().strip_suffix('*')?.trim().parse().ok()
+}
+
+fn assemble(mut rows: &[Vec<f64>], reading: Reading) -> Result<DMat4, String> {
+    // A Redwood trajectory has three frame numbers above each 4×4 matrix.
+    let is_redwood_entry = |entry: &[Vec<f64>]| {
+        entry.iter().map(Vec::len).eq([3, 4, 4, 4, 4])
+            && entry[0].iter().all(|id| id.fract() == 0.0)
+    };
+    if !rows.is_empty() && rows.chunks(5).all(is_redwood_entry) {
+        if rows.len() > 5 {
+            return Err(format!(
+                "there are {} matrices; keep the one to apply",
+                rows.len() / 5
+            ));
+        }
+        rows = &rows[1..];
+    }
+    let numbers = rows.concat();
+    if !is_matrix_size(numbers.len()) {
+        let found = counted(numbers.len() as u64, "number");
+        return Err(format!(
+            "found {found}, but a matrix has 16 (4×4), 12 (3×4) or 9 (3×3)"
+        ));
+    }
+    let (height, width) = (
+        if numbers.len() == 16 { 4 } else { 3 },
+        if numbers.len() == 9 { 3 } else { 4 },
+    );
+    check_line_lengths(
+        rows,
+        if reading.column_major { height } else { width },
+        reading,
+    )?;
+    let mut entries = DMat4::IDENTITY.to_rows_array();
+    for (index, &number) in numbers.iter().enumerate() {
+        let (row, column) = if reading.column_major {
+            (index % height, index / height)
+        } else {
+            (index / width, index % width)
+        };
+        entries[4 * row + column] = number;
+    }
+    let last_column = [entries[3], entries[7], entries[11], entries[15]];
+    if last_column == [0.0, 0.0, 0.0, 1.0] && entries[12..15] != [0.0; 3] && !reading.projective {
+        let remedy = if reading.column_major {
+            "leave out --column-major"
+        } else {
+            "use --column-major to read it by columns"
+        };
+        return Err(format!(
+            "the matrix looks transposed, with its translation in the last row; {remedy}, or --projective to take it as written"
+        ));
+    }
+    Ok(DMat4::from_rows_array(entries))
+}
+
+/// Three or four lines are the rows (or columns) themselves. Other counts are a wrapped list.
+fn check_line_lengths(rows: &[Vec<f64>], expected: usize, reading: Reading) -> Result<(), String> {
+    let lengths: Vec<_> = rows.iter().map(Vec::len).collect();
+    match lengths[..] {
+        _ if !matches!(lengths.len(), 3 | 4)
+            || lengths.iter().all(|&length| length == expected) =>
+        {
+            Ok(())
+        }
+        [3, 3, 3, 3] => {
+            Err("4 lines of 3 numbers are the columns of a 3×4 matrix; use --column-major".into())
+        }
+        [4, 4, 4] if reading.column_major => Err(
+            "3 lines of 4 numbers are the rows of a 3×4 matrix; leave out --column-major".into(),
+        ),
+        [first, second, .., last] if first == second && first > 4 && last <= first => Ok(()),
+        _ => Err(format!(
+            "the rows differ in length: they have {lengths:?} numbers"
+        )),
+    }
+}

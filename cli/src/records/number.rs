@@ -1,0 +1,239 @@
+//! Reads decimal numbers along with their resolution, and writes them no coarser.
+
+/// The most significant digits that every `f64` holds.
+const SAFE_DIGITS: usize = 15;
+const POWERS_OF_TEN: [f64; 23] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+];
+
+#[derive(Clone, Copy, Default, PartialEq, Debug)]
+pub struct Number {
+    pub value: f64,
+    /// The decimal place of the last digit, which for `1.5e-3` is 4.
+    pub decimals: u16,
+    /// Whether it was written with more than `SAFE_DIGITS` significant digits.
+    pub is_long: bool,
+}
+
+/// Parses a whole cell whose decimal mark is `mark`.
+#[inline]
+pub fn parse(cell: &[u8], mark: u8) -> Option<Number> {
+    let unsigned = cell.strip_prefix(b"-").unwrap_or(cell);
+    if unsigned.len() > SAFE_DIGITS + 1 {
+        return parse_any(cell, mark);
+    }
+    let (mut digits, mut mark_index) = (0_i64, None);
+    for (index, &byte) in unsigned.iter().enumerate() {
+        if byte.is_ascii_digit() {
+            digits = digits * 10 + i64::from(byte - b'0');
+        } else if byte == mark && mark_index.is_none() {
+            mark_index = Some(index);
+        } else {
+            return parse_any(cell, mark);
+        }
+    }
+    if !(1..=SAFE_DIGITS).contains(&(unsigned.len() - usize::from(mark_index.is_some()))) {
+        return parse_any(cell, mark);
+    }
+    let decimals = mark_index.map_or(0, |index| unsigned.len() - index - 1);
+    // Both operands are exact, so the quotient is correctly rounded.
+    let magnitude = digits as f64 / POWERS_OF_TEN[decimals];
+    let value = if unsigned.len() < cell.len() {
+        -magnitude
+    } else {
+        magnitude
+    };
+    Some(Number {
+        value,
+        decimals: decimals as u16,
+        is_long: false,
+    })
+}
+
+fn parse_any(cell: &[u8], mark: u8) -> Option<Number> {
+    if mark != b'.' {
+        let pointed: Vec<u8> = cell
+            .iter()
+            .map(|&byte| if byte == mark { b'.' } else { byte })
+            .collect();
+        return if cell.contains(&b'.') {
+            None
+        } else {
+            parse_any(&pointed, b'.')
+        };
+    }
+    let Ok(value) = fast_float2::parse::<f64, _>(cell) else {
+        // How Microsoft's C library and R print a missing value.
+        let unsigned = cell.strip_prefix(b"-").unwrap_or(cell);
+        let is_missing = unsigned == b"NA"
+            || [&b"nan("[..], b"1.#QNAN", b"1.#IND", b"1.#INF"]
+                .iter()
+                .any(|start| unsigned.starts_with(start));
+        return is_missing.then_some(Number {
+            value: f64::NAN,
+            ..Number::default()
+        });
+    };
+    let mut parts = cell.splitn(2, |byte| byte.eq_ignore_ascii_case(&b'e'));
+    let mantissa = parts.next()?;
+    let exponent = parts.next().map_or(Some(0), |digits| {
+        str::from_utf8(digits).ok()?.parse::<i32>().ok()
+    })?;
+    let fraction = mantissa
+        .iter()
+        .position(|&byte| byte == b'.')
+        .map_or(0, |index| mantissa.len() - index - 1);
+    let significant = mantissa
+        .iter()
+        .skip_while(|byte| !matches!(byte, b'1'..=b'9'))
+        .filter(|byte| byte.is_ascii_digit());
+    let decimals = (fraction as i64 - i64::from(exponent)).clamp(0, 400) as u16;
+    Some(Number {
+        value,
+        decimals,
+        is_long: significant.count() > SAFE_DIGITS,
+    })
+}
+
+/// How to write one number.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// The decimal place to round to.
+    pub decimals: usize,
+    /// Trailing zeros are dropped down to this place.
+    pub least_decimals: usize,
+    /// Whether more than `SAFE_DIGITS` significant digits may be written.
+    pub is_long: bool,
+    pub mark: u8,
+}
+
+#[inline]
+pub fn write(value: f64, style: Style, text: &mut Vec<u8>) {
+    let limit = POWERS_OF_TEN[SAFE_DIGITS];
+    let magnitude = value.abs();
+    let mut decimals = style.decimals.min(POWERS_OF_TEN.len() - 1);
+    while decimals > 0 && magnitude * POWERS_OF_TEN[decimals] >= limit {
+        decimals -= 1;
+    }
+    let scaled = magnitude * POWERS_OF_TEN[decimals];
+    let is_too_small = decimals == POWERS_OF_TEN.len() - 1 && magnitude > 0.0;
+    if !scaled.is_finite()
+        || scaled >= limit
+        || (decimals < style.decimals && (style.is_long || is_too_small))
+    {
+        return write_with_mark(zmij::Buffer::new().format(value), style.mark, text);
+    }
+    let mut units = (scaled + 0.5) as i64 as u64;
+    while decimals > style.least_decimals && units.is_multiple_of(10) {
+        units /= 10;
+        decimals -= 1;
+    }
+    if value < 0.0 && units > 0 {
+        text.push(b'-');
+    }
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(units).as_bytes();
+    let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
+    text.extend_from_slice(if whole.is_empty() { b"0" } else { whole });
+    if decimals > 0 {
+        text.push(style.mark);
+        text.resize(text.len() + decimals - fraction.len(), b'0');
+        text.extend_from_slice(fraction);
+    }
+}
+
+/// Writes exactly `decimals` places, however many digits that makes.
+pub fn write_fixed(value: f64, decimals: usize, mark: u8, text: &mut Vec<u8>) {
+    if value.abs() * POWERS_OF_TEN[decimals] < POWERS_OF_TEN[SAFE_DIGITS] {
+        write(
+            value,
+            Style {
+                decimals,
+                least_decimals: decimals,
+                is_long: false,
+                mark,
+            },
+            text,
+        );
+    } else {
+        write_with_mark(&format!("{value:.decimals$}"), mark, text);
+    }
+}
+
+fn write_with_mark(number: &str, mark: u8, text: &mut Vec<u8>) {
+    text.extend(
+        number
+            .bytes()
+            .map(|byte| if byte == b'.' { mark } else { byte }),
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng, rngs::StdRng};
+
+    use super::*;
+
+    #[test]
+    fn parsing_agrees_with_the_standard_library() {
+        let mut random = StdRng::seed_from_u64(1);
+        for _ in 0..20_000 {
+            let value = random.random_range(-1.0..1.0) * 10_f64.powi(random.random_range(-8..18));
+            let decimals = random.random_range(0..20);
+            let text = format!("{value:.decimals$}");
+            let number = parse(text.as_bytes(), b'.').unwrap();
+            assert_eq!(
+                (number.value, usize::from(number.decimals)),
+                (text.parse().unwrap(), decimals),
+                "{text}"
+            );
+            assert_eq!(parse(text.replace('.', ",").as_bytes(), b','), Some(number));
+        }
+    }
+
+    #[test]
+    fn what_is_not_one_number_is_refused() {
+        for text in [
+            "",
+            "-",
+            ".",
+            "1.2.3",
+            "1,5",
+            "1e",
+            "--1",
+            "1 2",
+            "0x10",
+            "1e99999999999",
+        ] {
+            assert_eq!(parse(text.as_bytes(), b'.'), None, "{text}");
+        }
+        assert_eq!(parse(b"1.234,5", b','), None);
+    }
+
+    #[test]
+    fn numbers_are_rounded_trimmed_and_kept_short() {
+        for (value, decimals, least_decimals, is_long, expected) in [
+            (0.1 + 0.2, 6, 2, false, "0.30"),
+            (-0.000_000_4, 6, 0, false, "0"),
+            (-0.001_25, 6, 0, false, "-0.00125"),
+            (9.999_999_9, 6, 1, false, "10.0"),
+            (5_400_000.0 + 1.0 / 3.0, 12, 0, false, "5400000.33333333"),
+            (0.1 + 0.2, 18, 18, true, "0.30000000000000004"),
+            (1.5e-30, 31, 0, false, "1.5e-30"),
+        ] {
+            let mut text = Vec::new();
+            write(
+                value,
+                Style {
+                    decimals,
+                    least_decimals,
+                    is_long,
+                    mark: b'.',
+                },
+                &mut text,
+            );
+            assert_eq!(String::from_utf8(text).unwrap(), expected);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Text for people. Anything that came from a file is escaped on its way out.
+
+use std::fmt::{Display, Write as _};
+use std::io::{self, Write};
+
+use crate::failure::{Failure, Result};
+
+/// Writes one line to standard error. If that is closed there is no one left to tell.
+pub fn say(message: impl Display) {
+    let _ = io::stderr().write_all((escaped(&message.to_string()) + "\n").as_bytes());
+}
+
+/// Writes a command's result to standard output. A reader that has seen enough is no failure.
+pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout
+        .write_all(text.as_ref())
+        .and_then(|()| stdout.flush())
+    {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Write(error)),
+        _ => Ok(()),
+    }
+}
+
+/// `text` with the characters that steer a terminal, or reorder its text, spelled out.
+pub fn escaped(text: &str) -> String {
+    let mut result = String::new();
+    for character in text.chars() {
+        if character.is_control()
+            || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        {
+            result.extend(character.escape_default());
+        } else {
+            result.push(character);
+        }
+    }
+    result
+}
+
+/// One line of JSON in printable ASCII.
+pub fn json_line(value: &serde_json::Value) -> String {
+    let mut line = String::new();
+    for unit in value.to_string().encode_utf16() {
+        match unit {
+            0x20..0x7F => line.push(char::from(unit as u8)),
+            _ => drop(write!(line, "\\u{unit:04x}")),
+        }
+    }
+    line + "\n"
+}
