@@ -22,3 +22,7 @@ pub use math::public::*;
 pub use scene::public::*;
 pub use simd::{Backend, ParseBackendError, UnsupportedBackend};
 pub use view::public::*;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/conventions.md")]
+struct Conventions;

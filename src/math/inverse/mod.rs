@@ -6,6 +6,8 @@ mod cofactors;
 mod extended;
 mod quads;
 mod special;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use affine::plain_affine_inverse;
 pub(crate) use careful::{careful_inverse, condition_limit};

@@ -148,9 +148,10 @@ impl<T: Float, const N: usize> MatrixN<T, N> {
 
     /// The inverse, in O(N³) steps, or `None` by the rule of [`Matrix4::inverse`].
     ///
-    /// Its error is small next to its largest entries, rather than entry by entry. It is also `None`
-    /// when even the doubled precision cannot tell the matrix from a singular one, as when several
-    /// nearly singular blocks feed one another.
+    /// Its error is not bounded entry by entry: it is small next to the largest entries, once rows
+    /// and columns are brought to one scale. The result is also `None` when even the doubled
+    /// precision cannot tell the matrix from a singular one, as when several nearly singular blocks
+    /// feed one another.
     #[must_use]
     pub fn inverse(&self) -> Option<Self> {
         let inverse = Factors::new(self)?.inverse(self, Unbounded::from(1.0))?;
