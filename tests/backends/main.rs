@@ -1,0 +1,84 @@
+//! Holds every back end against the one-at-a-time methods, bit for bit.
+//!
+//! Each test is named after its back end. One that this CPU lacks shows as ignored, and fails under
+//! `--include-ignored`, so `--include-ignored avx512::` demands that AVX-512 really ran.
+
+mod engine;
+#[path = "../support/fingerprint.rs"]
+mod fingerprint;
+mod matrices;
+mod memory;
+mod points;
+#[path = "../support/seeded.rs"]
+mod seeded;
+mod sweeps;
+
+use std::process::ExitCode;
+
+use axiform::{Backend, Kernel};
+use libtest_mimic::{Arguments, Trial};
+
+const BACKENDS: [Backend; 5] = [
+    Backend::Scalar,
+    Backend::Sse2,
+    Backend::Avx2,
+    Backend::Avx512,
+    Backend::Neon,
+];
+
+type Suite = (&'static str, fn(Kernel));
+
+const SUITES: &[Suite] = &[
+    ("committed_hash", committed_hash),
+    ("points_f32", points::every_layout::<f32, f32, f32>),
+    ("points_f64", points::every_layout::<f64, f64, f64>),
+    ("points_f32_in_f64", points::every_layout::<f64, f32, f32>),
+    ("points_f32_to_f64", points::every_layout::<f64, f32, f64>),
+    ("points_f64_to_f32", points::every_layout::<f64, f64, f32>),
+    ("misalignments_f32", points::every_misalignment::<f32>),
+    ("misalignments_f64", points::every_misalignment::<f64>),
+    ("streaming_stores", points::past_the_caches),
+    ("order_of_operations", points::order_of_operations),
+    ("bounds_f32", points::bounds::<f32>),
+    ("bounds_f64", points::bounds::<f64>),
+    ("products_f32", matrices::products::<f32>),
+    ("products_f64", matrices::products::<f64>),
+    ("inverses_f32", matrices::inverses::<f32>),
+    ("inverses_f64", matrices::inverses::<f64>),
+    ("poses_f32", engine::poses::<f32>),
+    ("poses_f64", engine::poses::<f64>),
+    ("gpu_matrices_f32", engine::gpu_matrices::<f32>),
+    ("gpu_matrices_f64", engine::gpu_matrices::<f64>),
+    ("visibility_f32", engine::visibility::<f32>),
+    ("visibility_f64", engine::visibility::<f64>),
+    ("rebase", engine::rebase),
+    ("skinning", engine::skinning),
+    ("deskew_f32", sweeps::deskew::<f32, f32>),
+    ("deskew_f64", sweeps::deskew::<f64, f64>),
+    ("deskew_f32_in_f64", sweeps::deskew::<f64, f32>),
+];
+
+fn committed_hash(kernel: Kernel) {
+    let hash = fingerprint::fingerprint(kernel);
+    assert_eq!(hash, fingerprint::EXPECTED, "the hash is {hash:#018X}");
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::from_args();
+    let trials = BACKENDS.into_iter().flat_map(|backend| {
+        SUITES.iter().map(move |&(name, suite)| {
+            Trial::test(format!("{backend}::{name}"), move || {
+                Ok(Kernel::new(backend).map(suite)?)
+            })
+            .with_ignored_flag(Kernel::new(backend).is_err())
+        })
+    });
+    if !arguments.list {
+        let names: Vec<_> = Kernel::available()
+            .map(|kernel| kernel.backend().to_string())
+            .collect();
+        println!("back ends on this CPU: {}", names.join(", "));
+    }
+    let conclusion = libtest_mimic::run(&arguments, trials.collect());
+    conclusion.exit_code()
+}
