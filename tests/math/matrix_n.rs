@@ -222,3 +222,13 @@ fn four_by_four_is_the_same_matrix<T: Real>() {
 fn a_minor_outside_the_matrix_panics() {
     let _ = MatrixN::<f64, 3>::IDENTITY.minor(3, 0);
 }
+
+#[test]
+fn the_documented_stack_is_enough() {
+    const N: usize = 40;
+    let mut matrix = Box::new(MatrixN::<f64, N>::IDENTITY);
+    matrix[(3, 5)] = 2.0;
+    let work = move || [matrix.inverse().unwrap()[(3, 5)], matrix.adjugate()[(3, 5)]];
+    let thread = std::thread::Builder::new().stack_size(200 * N * N);
+    assert_eq!(thread.spawn(work).unwrap().join().unwrap(), [-2.0; 2]);
+}

@@ -61,7 +61,11 @@ impl<T: Float> Matrix3<T> {
     #[inline]
     #[must_use]
     pub fn inverse(&self) -> Option<Self> {
-        let mut inverse = Matrix4::from_linear(*self).inverse_affine()?.linear();
+        let [x, y, z] = self.columns;
+        let mut inverse = match plain_affine_inverse(&[x, y, z, [T::ZERO; 3]]) {
+            ([x, y, z, _], true) => Self { columns: [x, y, z] },
+            (_, false) => careful_inverse(&Matrix4::from_linear(*self))?.linear(),
+        };
         if self.is_affine() {
             // The determinant times its reciprocal is not always 1.
             inverse.columns[2][2] = T::ONE;

@@ -10,22 +10,29 @@ use crate::math::float::power_of_two;
 use crate::math::inverse::{Unbounded, condition_limit};
 
 /// A matrix with its rows reordered, as a lower triangle with ones on its diagonal times an upper.
-pub(super) struct Factors<const N: usize> {
+pub(super) struct Factors<'a, const N: usize> {
     /// The rows of both triangles together.
-    triangles: [[Unbounded; N]; N],
+    triangles: &'a [[Unbounded; N]; N],
     /// The row of the matrix that each came from.
     order: [usize; N],
 }
 
-impl<const N: usize> Factors<N> {
+impl<const N: usize> Factors<'_, N> {
+    /// Lends the factors to `task`, since returning them would leave copies on the stack.
     /// `None` when an entry is not finite, or a column has no pivot.
-    pub fn new<T: Float>(matrix: &MatrixN<T, N>) -> Option<Self> {
+    pub fn with<T: Float, R>(
+        matrix: &MatrixN<T, N>,
+        task: impl FnOnce(Factors<N>) -> Option<R>,
+    ) -> Option<R> {
         if !matrix.is_finite() {
             return None;
         }
         let matching = Matching::new(matrix)?;
         let mut order = matching.rows;
-        let mut triangles = order.map(|row| matrix.row(row).map(|x| Unbounded::from(x.to_f64())));
+        let mut triangles = [[Unbounded::from(0.0); N]; N];
+        for (entries, row) in triangles.iter_mut().zip(order) {
+            *entries = matrix.row(row).map(|x| Unbounded::from(x.to_f64()));
+        }
         for k in 0..N {
             // The entry already in place has a head start, so a triangular matrix is left alone.
             let merit = |i: usize| {
@@ -44,7 +51,10 @@ impl<const N: usize> Factors<N> {
                 }
             }
         }
-        Some(Self { triangles, order })
+        task(Factors {
+            triangles: &triangles,
+            order,
+        })
     }
 
     pub fn determinant(&self) -> Unbounded {

@@ -102,7 +102,7 @@ impl<T: Float, const N: usize> MatrixN<T, N> {
         if !self.is_finite() {
             return T::from_f64(f64::NAN);
         }
-        Factors::new(self).map_or(T::ZERO, |factors| rounded(factors.determinant()))
+        Factors::with(self, |factors| Some(factors.determinant())).map_or(T::ZERO, rounded)
     }
 
     /// The determinant of what is left without this row and this column.
@@ -140,10 +140,10 @@ impl<T: Float, const N: usize> MatrixN<T, N> {
     /// It takes O(N³) steps, or O(N⁵) for a singular matrix.
     #[must_use]
     pub fn adjugate(&self) -> Self {
-        let scaled_inverse = |factors: Factors<N>| factors.inverse(self, factors.determinant());
-        Factors::new(self)
-            .and_then(scaled_inverse)
-            .unwrap_or_else(|| Self::from_rows(from_fn(|i| from_fn(|j| self.cofactor(j, i)))))
+        let scaled_inverse =
+            Factors::with(self, |factors| factors.inverse(self, factors.determinant()));
+        scaled_inverse
+            .unwrap_or_else(|| Self::from_cols(from_fn(|j| from_fn(|i| self.cofactor(j, i)))))
     }
 
     /// The inverse, in O(N³) steps, or `None` by the rule of [`Matrix4::inverse`].
@@ -154,7 +154,7 @@ impl<T: Float, const N: usize> MatrixN<T, N> {
     /// feed one another.
     #[must_use]
     pub fn inverse(&self) -> Option<Self> {
-        let inverse = Factors::new(self)?.inverse(self, Unbounded::from(1.0))?;
+        let inverse = Factors::with(self, |factors| factors.inverse(self, Unbounded::from(1.0)))?;
         inverse.is_finite().then_some(inverse)
     }
 }
