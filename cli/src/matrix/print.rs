@@ -81,8 +81,9 @@ fn linear_steps(parts: &Parts) -> (String, Vec<String>) {
             Some(format!("scales by {}", listed(scales, 6))),
             None,
         ),
+        // Unlike a scale before the rotation, this one changes the angles between the axes.
         Stretch::AfterRotation(scales) => (
-            Some("scaled"),
+            Some("sheared"),
             None,
             Some(format!("scales by {}", listed(scales, 6))),
         ),

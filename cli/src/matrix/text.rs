@@ -137,6 +137,21 @@ impl<'a> TextLine<'a> {
             body: cells.collect::<Vec<String>>().join(" "),
         }
     }
+
+    /// Whether it is mostly words. A row with a typing error must not pass for one.
+    fn is_title(&self) -> bool {
+        let is_number_like = |word: &&str| {
+            word.trim_start_matches(['-', '+', '.'])
+                .starts_with(|c: char| c.is_ascii_digit())
+        };
+        let number_like = words(&self.body).filter(is_number_like).count();
+        let starts_with_a_word = words(&self.body)
+            .next()
+            .is_none_or(|word| !is_number_like(&word));
+        let is_wordy =
+            2 * number_like <= words(&self.body).count() && (starts_with_a_word || number_like < 2);
+        matlab_factor(&self.body).is_none() && (is_wordy || (self.key.is_some() && number_like < 3))
+    }
 }
 
 /// The pieces between separators other than the comma.
@@ -162,19 +177,7 @@ fn text_rows(text: &str) -> Result<Rows, String> {
         .zip(1..)
         .map(|(line, number)| TextLine::new(number, line))
         .collect();
-    let is_title = |line: &TextLine| {
-        let numbers = numbers_in(&line.body);
-        let is_all_numbers = numbers > 0 && numbers == words(&line.body).count();
-        let has_words_first = words(&line.body)
-            .next()
-            .is_none_or(|word| word.parse::<f64>().is_err());
-        matlab_factor(&line.body).is_none()
-            && numbers < 3
-            && (line.key.is_some() || !is_all_numbers)
-            || numbers == 0
-            || has_words_first && numbers * 2 <= words(&line.body).count()
-    };
-    lines.drain(..lines.iter().take_while(|line| is_title(line)).count());
+    lines.drain(..lines.iter().take_while(|line| line.is_title()).count());
     lines.retain(|line| pieces(&line.body).next().is_some());
     let keys: Vec<_> = lines.iter().filter_map(|line| line.key).collect();
     if let [first, second, ..] = keys[..] {
@@ -240,6 +243,18 @@ fn assemble(mut rows: &[Vec<f64>], reading: Reading) -> Result<DMat4, String> {
             ));
         }
         rows = &rows[1..];
+    }
+    // pandas numbers the columns in a row of its own.
+    match rows {
+        [first, rest @ ..] if *first == [0.0, 1.0, 2.0, 3.0] && rest.len() == 4 => rows = rest,
+        [first, _, _, last]
+            if *first == [0.0, 1.0, 2.0, 3.0]
+                && *last != [0.0, 0.0, 0.0, 1.0]
+                && !reading.projective =>
+        {
+            return Err("the first row looks like column numbers; remove it, or use --projective to take it as written".into());
+        }
+        _ => {}
     }
     let numbers = rows.concat();
     if !is_matrix_size(numbers.len()) {

@@ -54,8 +54,8 @@ fn value(cell: &[u8]) -> Option<f64> {
         .map(|number| number.value)
 }
 
-/// The separator that makes `line` a row of data. Two numbers of three are enough, so that a
-/// damaged first row is an error later and not a title.
+/// The separator that makes `line` a row of data. Two numbers of three are enough, or one with no
+/// word beside it, so that a damaged first row is an error later and not a title.
 fn row_separator(line: &[u8], columns: &[usize]) -> Option<Separator> {
     let numbers = |separator: &Separator| {
         let cells = separator.cells(line);
@@ -64,11 +64,17 @@ fn row_separator(line: &[u8], columns: &[usize]) -> Option<Separator> {
             .filter_map(|&column| value(cells.get(column)?))
             .count()
     };
-    Separator::ALL
-        .into_iter()
-        .rev()
-        .max_by_key(numbers)
-        .filter(|separator| numbers(separator) >= 2)
+    let best = Separator::ALL.into_iter().rev().max_by_key(numbers)?;
+    let has_words = line.split(|byte| b" \t,;|\"".contains(byte)).any(|cell| {
+        cell.first()
+            .is_some_and(|byte| !b"0123456789+-.".contains(byte))
+    });
+    let needed = if has_words || count_line(line).is_some() {
+        2
+    } else {
+        1
+    };
+    (numbers(&best) >= needed).then_some(best)
 }
 
 /// The best reading of a header row: the one that names the most axes.

@@ -1,0 +1,189 @@
+//! Cuts and corrupts a small file of each format at many places.
+#![cfg(unix)]
+
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+
+use crate::las_files::{compressed, in_chunks, with_records};
+use crate::support::make::{self, Las, PCD_ENCODINGS, PLY_ENCODINGS, XYZ, random_rows};
+use crate::support::{Folder, apply, utf16};
+
+const CUTS: usize = 60;
+const CORRUPTIONS: usize = 160;
+
+/// Moves all the files in one process of bounded memory and processor time. Each must give either
+/// an output or one line of error. Returns which were refused.
+pub fn refused_among(extension: &str, files: &[Vec<u8>]) -> Vec<bool> {
+    let folder = Folder::new();
+    let names: Vec<_> = (0..files.len())
+        .map(|index| format!("{index:04}.{extension}"))
+        .collect();
+    names
+        .iter()
+        .zip(files)
+        .for_each(|(name, file)| folder.write(name, file));
+    let run = folder.shell("ulimit -d 100000; ulimit -t 60; \"$AXIFORM\" apply *.* --out-dir out -q --rotate z:30 --scale 1,-1,1");
+    assert!(
+        matches!(run.status, Some(0 | 1)),
+        "{:?}: {}",
+        run.status,
+        run.stderr
+    );
+    let refused: Vec<bool> = names
+        .iter()
+        .map(|name| run.stderr.contains(&format!("error: {name}: ")))
+        .collect();
+    let accepted: Vec<_> = names
+        .iter()
+        .zip(&refused)
+        .filter(|(_, refused)| !**refused)
+        .map(|(name, _)| name.clone())
+        .collect();
+    assert_eq!(folder.names("out"), accepted);
+    assert!(
+        run.stderr
+            .lines()
+            .all(|line| line.starts_with("error: ") || line.starts_with("warning: ")),
+        "{}",
+        run.stderr
+    );
+    refused
+}
+
+/// `needed` is the length below which the format can tell that the file is cut.
+fn assert_survives(extension: &str, file: &[u8], needed: usize) {
+    let mut random = StdRng::seed_from_u64(file.len() as u64);
+    let lengths: Vec<_> = (0..CUTS)
+        .map(|cut| {
+            if cut < 10 {
+                file.len() - 1 - cut
+            } else {
+                random.random_range(0..file.len())
+            }
+        })
+        .collect();
+    let mut files: Vec<Vec<u8>> = lengths
+        .iter()
+        .map(|&length| file[..length].into())
+        .collect();
+    for _ in 0..CORRUPTIONS {
+        let start = random.random_range(0..file.len());
+        let patch = match random.random_range(0..6) {
+            0 => vec![0xFF; 4],
+            1 => vec![0xFF; 64],
+            2 => vec![0; 8],
+            3 => b"4000000000".into(),
+            _ => vec![random.random()],
+        };
+        let mut damaged = file.to_vec();
+        damaged[start..]
+            .iter_mut()
+            .zip(patch)
+            .for_each(|(byte, new)| *byte = new);
+        files.push(damaged);
+    }
+    files.push(file.into());
+    let refused = refused_among(extension, &files);
+    assert_eq!(refused.last(), Some(&false));
+    for (length, refused) in lengths.into_iter().zip(refused) {
+        assert!(
+            refused || length >= needed,
+            "{length} of {} bytes passed for a whole {extension}",
+            file.len()
+        );
+    }
+}
+
+/// Text that ends within its last line may still be valid.
+fn needed(encoding: &str, file: &[u8]) -> usize {
+    let last_line = file[..file.len() - 1]
+        .iter()
+        .rposition(|&byte| byte == b'\n')
+        .unwrap();
+    if encoding == "ascii" {
+        last_line + 2
+    } else {
+        file.len()
+    }
+}
+
+#[test]
+fn ply() {
+    let face = [vec![3.0, 0.0, 1.0, 2.0, 6.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0]];
+    for encoding in PLY_ENCODINGS {
+        let elements = [
+            ("vertex", XYZ, &random_rows(4, 3)[..]),
+            ("edge", "list int int ends", &[vec![2.0, 0.0, 1.0]]),
+            (
+                "face",
+                "list uchar int vertex_indices, list int float texcoord",
+                &face,
+            ),
+        ];
+        let file = make::ply(encoding, &elements);
+        assert_survives("ply", &file, needed(encoding, &file));
+    }
+}
+
+#[test]
+fn pcd() {
+    for encoding in PCD_ENCODINGS {
+        // Our own output has matches as well as literals.
+        let file = apply(
+            "pcd",
+            make::pcd(
+                encoding,
+                "x:F4 y:F8 z:F4",
+                2,
+                &vec![vec![1.0, 2.0, 3.0]; 12],
+            ),
+            "--scale 2",
+        )
+        .bytes;
+        assert_survives("pcd", &file, needed(encoding, &file));
+    }
+}
+
+#[test]
+fn las() {
+    for file in [
+        with_records().bytes(),
+        Las {
+            minor_version: 3,
+            ..Las::new(5, 3)
+        }
+        .bytes(),
+    ] {
+        assert_survives("las", &file, file.len());
+    }
+}
+
+#[test]
+fn laz_in_one_stream() {
+    for file in [
+        compressed(
+            &Las {
+                minor_version: 2,
+                ..Las::new(3, 12)
+            }
+            .bytes(),
+        ),
+        in_chunks(&Las::new(1, 12), &[5, 7]),
+    ] {
+        assert_survives("laz", &file, file.len());
+    }
+}
+
+#[test]
+fn laz_in_layers() {
+    let file = compressed(&with_records().bytes());
+    assert_survives("laz", &file, file.len());
+}
+
+#[test]
+fn text_and_raw_floats() {
+    let text = "Title\n\"x\";y;z;nx;ny;nz\n2\n1,5;2e3;\"3\";0;0;1\r\n# remark\n4;5;6;1;0;0\n";
+    assert_survives("pts", text.as_bytes(), 0);
+    assert_survives("csv", &utf16(text, u16::to_le_bytes), 0);
+    assert_survives("bin", &[0x40; 64], 0);
+}

@@ -1,0 +1,184 @@
+//! Public point clouds, from the folder in `AXIFORM_TEST_DATA`.
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::splats::assert_looks_the_same_when_turned;
+use crate::support::{Folder, MOTION, apply, assert_mentions, assert_near, moved, read};
+
+fn data(path: &str) -> PathBuf {
+    let folder = std::env::var_os("AXIFORM_TEST_DATA")
+        .expect("AXIFORM_TEST_DATA names the folder of test data");
+    fs::canonicalize(PathBuf::from(folder).join(path)).unwrap()
+}
+
+/// The name, extension and content of each file in a subfolder.
+fn files(subfolder: &str) -> Vec<(String, String, Vec<u8>)> {
+    let file = |entry: std::io::Result<fs::DirEntry>| {
+        let path = entry.unwrap().path();
+        let text = |part: Option<&std::ffi::OsStr>| part.unwrap().to_string_lossy().into_owned();
+        (
+            text(path.file_name()),
+            text(path.extension()),
+            fs::read(&path).unwrap(),
+        )
+    };
+    let files: Vec<_> = fs::read_dir(data(subfolder)).unwrap().map(file).collect();
+    assert!(!files.is_empty());
+    files
+}
+
+#[test]
+#[ignore = "needs AXIFORM_TEST_DATA"]
+fn a_lidar_scan_lands_within_four_roundings_of_f64() {
+    let (scan, matrix) = (
+        fs::read(data("ply/gicp_source.ply")).unwrap(),
+        fs::read_to_string(data("matrix/T_target_source.txt")).unwrap(),
+    );
+    let folder = Folder::with("in.ply", &scan);
+    folder.write("m.txt", &matrix);
+    let run = folder
+        .run("apply in.ply best.ply --matrix m.txt")
+        .succeeded();
+    assert_mentions(
+        &run.stderr,
+        &[
+            "69792 points",
+            "5107 points at 0 0 0",
+            &axiform::Kernel::best().backend().to_string(),
+        ],
+    );
+    folder
+        .run("apply in.ply scalar.ply --matrix m.txt --backend scalar")
+        .succeeded();
+    assert!(folder.read("best.ply") == folder.read("scalar.ply"));
+    let entries: Vec<f64> = matrix
+        .split_whitespace()
+        .map(|entry| entry.parse().unwrap())
+        .collect();
+    let after = read::ply(&folder.read("best.ply"), "vertex").rows;
+    assert_eq!(after.len(), 69_792);
+    for (after, before) in after.iter().zip(read::ply(&scan, "vertex").rows) {
+        for (axis, row) in entries.chunks(4).take(3).enumerate() {
+            let terms = [
+                row[0] * before[0],
+                row[1] * before[1],
+                row[2] * before[2],
+                row[3],
+            ];
+            assert_near(
+                &[after[axis]],
+                &[terms.iter().sum()],
+                4.0 * f64::from(f32::EPSILON) * terms.map(f64::abs).iter().sum::<f64>(),
+            );
+        }
+        assert_eq!(after[3].to_bits(), before[3].to_bits());
+    }
+}
+
+#[test]
+#[ignore = "needs AXIFORM_TEST_DATA"]
+fn every_ply_moves() {
+    for (name, extension, file) in files("ply") {
+        println!("{name}");
+        assert!(apply(&extension, &file, "--scale 1").bytes == file);
+        let output = apply(&extension, &file, MOTION).bytes;
+        let (before, after) = (read::ply(&file, "vertex"), read::ply(&output, "vertex"));
+        after.assert_moved_from(&before);
+        if name.starts_with("splat") {
+            assert_looks_the_same_when_turned(&before, &after);
+        }
+        let header = &file[..file
+            .windows(10)
+            .position(|word| word == b"end_header")
+            .unwrap()];
+        assert!(output.starts_with(header));
+        for element in ["face", "tristrips"].into_iter().filter(|element| {
+            String::from_utf8_lossy(header).contains(&format!("element {element}"))
+        }) {
+            assert!(read::ply(&output, element) == read::ply(&file, element));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs AXIFORM_TEST_DATA"]
+fn every_pcd_moves() {
+    for (name, extension, file) in files("pcd") {
+        println!("{name}");
+        assert!(apply(&extension, &file, "--scale 1").bytes == file);
+        let ((before, old), (after, new)) = (
+            read::pcd(&file),
+            read::pcd(&apply(&extension, &file, MOTION).bytes),
+        );
+        after.assert_moved_from(&before);
+        assert_eq!(
+            (new.width, new.height, new.data),
+            (old.width, old.height, old.data)
+        );
+        let [from, to] = [old.viewpoint, new.viewpoint].map(|view| [view.tx, view.ty, view.tz]);
+        assert_near(&to, &moved(from), 1e-12);
+    }
+}
+
+#[test]
+#[ignore = "needs AXIFORM_TEST_DATA"]
+fn every_las_and_laz_moves() {
+    for (name, extension, file) in files("las") {
+        println!("{name}");
+        let before = read::las(&file);
+        assert!(read::las(&apply(&extension, &file, "--scale 1").bytes).records == before.records);
+        // This one fills the whole range of 32 bits, which a turn leaves.
+        let scale = if name.starts_with("pdrf10") {
+            "--las-scale 2"
+        } else {
+            ""
+        };
+        let after = read::las(&apply(&extension, &file, &format!("{MOTION} {scale}")).bytes);
+        after.assert_moved_from(&before);
+        let kept = |cloud: &read::LasCloud| -> Vec<las::Vlr> {
+            cloud
+                .header
+                .all_vlrs()
+                .filter(|record| !["copc", "laszip encoded"].contains(&record.user_id.as_str()))
+                .cloned()
+                .collect()
+        };
+        assert_eq!(kept(&after), kept(&before));
+        assert_eq!(after.header.vlr_padding(), before.header.vlr_padding());
+    }
+}
+
+#[test]
+#[ignore = "needs AXIFORM_TEST_DATA"]
+fn every_text_cloud_moves() {
+    for (name, extension, file) in files("text") {
+        assert!(apply(&extension, &file, "--scale 1").bytes == file);
+        let (before, after) = (
+            str::from_utf8(&file).unwrap(),
+            apply(&extension, &file, MOTION),
+        );
+        let is_numeric = |character: char| character.is_ascii_digit() || "-.".contains(character);
+        assert_eq!(
+            after.text().replace(is_numeric, ""),
+            before.replace(is_numeric, ""),
+            "{name}"
+        );
+        let numbers = |line: &str| -> Vec<f64> {
+            line.split([' ', ','])
+                .filter_map(|cell| cell.parse().ok())
+                .collect()
+        };
+        for (after, mut expected) in after
+            .text()
+            .lines()
+            .map(numbers)
+            .zip(before.lines().map(numbers))
+        {
+            if let Some(point) = expected.first_chunk_mut() {
+                *point = moved(*point);
+            }
+            assert_near(&after, &expected, 1e-6);
+        }
+    }
+}
