@@ -1,5 +1,6 @@
 //! `axiform info`: reads a file through and says what is in it.
 
+use axiform::{DMat4, Kernel};
 use serde_json::json;
 
 use crate::arguments::Info;
@@ -25,13 +26,16 @@ pub fn run(arguments: &Info) -> Result<()> {
         tally,
         ..
     } = report;
+    let bounds = tally
+        .bounds
+        .map(|bounds| [bounds.min.to_array(), bounds.max.to_array()]);
     if arguments.json {
         return print(json_line(&json!({
             "format": format.name(),
             "points": tally.points,
             "missing": tally.missing,
             "fields": fields,
-            "bounds": tally.bounds.map(|[min, max]| json!({ "min": min, "max": max })),
+            "bounds": bounds.map(|[min, max]| json!({ "min": min, "max": max })),
         })));
     }
     let missing = if tally.missing > 0 {
@@ -46,7 +50,7 @@ pub fn run(arguments: &Info) -> Result<()> {
         escaped(&fields.join(", "))
     );
     for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-        text.extend(tally.bounds.map(|[min, max]| {
+        text.extend(bounds.map(|[min, max]| {
             format!(
                 "{name}       {} to {}\n",
                 short(min[axis]),
@@ -68,12 +72,8 @@ fn survey(arguments: &Info) -> Result<(Format, Report)> {
         .layout
         .format
         .map_or_else(|| Format::detect(&mut input, &extensions.input), Ok)?;
-    let report = format.transform(
-        input,
-        &mut Output::nowhere(),
-        &Job::survey(arguments.layout.options()),
-        &extensions,
-    )?;
+    let job = Job::new(Kernel::best(), DMat4::IDENTITY, arguments.layout.options());
+    let report = format.transform(input, &mut Output::nowhere(), &job, &extensions)?;
     Ok((format, report))
 }
 

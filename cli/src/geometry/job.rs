@@ -25,8 +25,6 @@ pub struct Job {
     pub matrix: DMat4,
     pub shape: Shape,
     pub options: Options,
-    /// Whether the tally needs the bounds of the input.
-    pub wants_bounds: bool,
 }
 
 impl Job {
@@ -36,15 +34,6 @@ impl Job {
             matrix,
             shape: Shape::of(&matrix),
             options,
-            wants_bounds: false,
-        }
-    }
-
-    /// Reads a file through and moves nothing.
-    pub fn survey(options: Options) -> Self {
-        Self {
-            wants_bounds: true,
-            ..Self::new(Kernel::best(), DMat4::IDENTITY, options)
         }
     }
 

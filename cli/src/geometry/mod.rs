@@ -2,10 +2,12 @@
 
 mod field;
 mod harmonics;
+mod held;
 mod job;
 mod mover;
 mod precision;
 mod splat;
+mod stored;
 mod tally;
 
 pub use field::{ByteOrder, Field, Scalar, find_normal, find_position, normalized_name};

@@ -1,8 +1,10 @@
 //! Moves the geometry in a block of records with the library's kernels.
 
-use axiform::{Strided, StridedMut};
+use axiform::{LayoutError, Strided, StridedMut};
 
+use super::held::Held;
 use super::splat::SplatMotion;
+use super::stored::{Stored, is_finite, is_ordinary, is_zero, triple};
 use super::{
     Field, Job, Report, Scalar, Tally, find_normal, find_position, normalized_name, precision,
 };
@@ -138,25 +140,12 @@ impl<'a> Mover<'a> {
     }
 
     fn move_records<T: Stored>(&self, records: &mut [u8], layout: Layout) -> Result<Tally, Fault> {
-        let Job {
-            kernel,
-            shape,
-            options,
-            wants_bounds,
-            ..
-        } = self.job;
+        let Job { shape, options, .. } = self.job;
         let stride = layout.stride;
         let mut tally = Tally::default();
         let mut held_records = Held::default();
         if let Some(offset) = layout.position {
-            tally = survey::<T>(records, stride, offset);
-            if *wants_bounds {
-                let points =
-                    Strided::<[T; 3]>::new(records, stride, offset).map_err(layout_fault)?;
-                tally.bounds = kernel.bounds(&points).map(|found| {
-                    [found.min, found.max].map(|corner| corner.to_array().map(Into::into))
-                });
-            }
+            tally = self.survey::<T>(records, stride, offset)?;
             if shape.is_identity {
                 return Ok(tally);
             }
@@ -165,35 +154,25 @@ impl<'a> Mover<'a> {
                     self.stays(triple::<T>(record, offset))
                 });
             }
-            let mut points =
-                StridedMut::<[T; 3]>::new(records, stride, offset).map_err(layout_fault)?;
-            T::move_points(self.job, &mut points);
+            T::move_points(self.job, &mut StridedMut::new(records, stride, offset)?);
         }
         if let Some(offset) = layout.normal {
             let held_normals = Held::save(
                 records,
                 stride,
                 offset..offset + size_of::<[T; 3]>(),
-                |record| {
-                    let normal = triple::<T>(record, offset);
-                    !is_finite(normal) || is_zero(normal)
-                },
+                |record| !is_ordinary(triple::<T>(record, offset)),
             );
-            let mut normals =
-                StridedMut::<[T; 3]>::new(records, stride, offset).map_err(layout_fault)?;
-            T::turn_normals(self.job, &mut normals);
+            T::turn_normals(self.job, &mut StridedMut::new(records, stride, offset)?);
             held_normals.restore(records);
         }
         held_records.restore(records);
         if let Some(offset) = layout.position {
-            let after = survey::<T>(records, stride, offset);
+            let after = self.survey::<T>(records, stride, offset)?;
             if after.missing > tally.missing {
                 let is_lost = |&record: &usize| {
                     !is_finite(triple::<T>(&records[record * stride..], offset))
-                        && held_records
-                            .starts
-                            .binary_search(&(record * stride))
-                            .is_err()
+                        && !held_records.holds(record * stride)
                 };
                 let record = (0..records.len() / stride).find(is_lost).unwrap_or(0);
                 let cause = format!(
@@ -202,9 +181,40 @@ impl<'a> Mover<'a> {
                 );
                 return Err(Fault { record, cause });
             }
-            tally.reach_after = after.reach_before;
+            tally.bounds_after = after.bounds;
         }
         Ok(tally)
+    }
+
+    /// Counts the points and finds their bounds.
+    fn survey<T: Stored>(
+        &self,
+        records: &[u8],
+        stride: usize,
+        offset: usize,
+    ) -> Result<Tally, Fault> {
+        let bounds = self
+            .job
+            .kernel
+            .bounds(&Strided::<[T; 3]>::new(records, stride, offset)?)
+            .map(|bounds| bounds.cast());
+        let (mut missing, mut at_origin) = (0, 0);
+        for point in records
+            .chunks_exact(stride)
+            .map(|record| triple::<T>(record, offset))
+        {
+            if !is_ordinary(point) {
+                missing += u64::from(!is_finite(point));
+                at_origin += u64::from(is_zero(point));
+            }
+        }
+        Ok(Tally {
+            points: (records.len() / stride) as u64,
+            missing,
+            at_origin,
+            bounds,
+            bounds_after: bounds,
+        })
     }
 
     /// A report on the points that this mover has seen.
@@ -241,134 +251,11 @@ struct Layout {
     normal: Option<usize>,
 }
 
-fn layout_fault(error: axiform::LayoutError) -> Fault {
-    Fault {
-        record: 0,
-        cause: error.to_string(),
-    }
-}
-
-/// A float type that the kernels work on where it lies.
-trait Stored: axiform::Float + bytemuck::Pod + Into<f64> {
-    /// The bits without the sign, which are in the order of the magnitudes.
-    type Magnitude: Copy + Ord + Default;
-    const INFINITE: Self::Magnitude;
-
-    fn magnitude(self) -> Self::Magnitude;
-    fn value(magnitude: Self::Magnitude) -> f64;
-    fn move_points(job: &Job, points: &mut StridedMut<[Self; 3]>);
-    fn turn_normals(job: &Job, normals: &mut StridedMut<[Self; 3]>);
-}
-
-macro_rules! impl_stored {
-    ($float:ty, $bits:ty) => {
-        impl Stored for $float {
-            type Magnitude = $bits;
-            const INFINITE: $bits = <$float>::INFINITY.to_bits();
-
-            #[inline(always)]
-            fn magnitude(self) -> $bits {
-                self.abs().to_bits()
-            }
-
-            fn value(magnitude: $bits) -> f64 {
-                Self::from_bits(magnitude).into()
-            }
-
-            fn move_points(job: &Job, points: &mut StridedMut<[Self; 3]>) {
-                if job.shape.is_projective {
-                    job.kernel.project_points_in_place(&job.matrix, points);
-                } else {
-                    job.kernel.transform_points_in_place(&job.matrix, points);
-                }
-            }
-
-            fn turn_normals(job: &Job, normals: &mut StridedMut<[Self; 3]>) {
-                job.kernel.transform_normals_in_place(&job.matrix, normals);
-            }
-        }
-    };
-}
-impl_stored!(f32, u32);
-impl_stored!(f64, u64);
-
-#[inline(always)]
-fn triple<T: Stored>(record: &[u8], offset: usize) -> [T; 3] {
-    bytemuck::pod_read_unaligned(&record[offset..offset + size_of::<[T; 3]>()])
-}
-
-#[inline(always)]
-fn largest<T: Stored>([x, y, z]: [T; 3]) -> T::Magnitude {
-    x.magnitude().max(y.magnitude()).max(z.magnitude())
-}
-
-#[inline(always)]
-fn is_finite<T: Stored>(triple: [T; 3]) -> bool {
-    largest(triple) < T::INFINITE
-}
-
-#[inline(always)]
-fn is_zero<T: Stored>(triple: [T; 3]) -> bool {
-    largest(triple) == T::Magnitude::default()
-}
-
-/// Counts the points and finds their reach.
-fn survey<T: Stored>(records: &[u8], stride: usize, offset: usize) -> Tally {
-    let (mut missing, mut at_origin) = (0, 0);
-    let mut reach = [T::Magnitude::default(); 3];
-    for record in records.chunks_exact(stride) {
-        let point = triple::<T>(record, offset);
-        if is_finite(point) {
-            at_origin += u64::from(is_zero(point));
-            reach = [0, 1, 2].map(|axis| reach[axis].max(point[axis].magnitude()));
-        } else {
-            missing += 1;
-        }
-    }
-    let reach = reach.map(T::value);
-    let points = (records.len() / stride) as u64;
-    Tally {
-        points,
-        missing,
-        at_origin,
-        reach_before: reach,
-        reach_after: reach,
-        bounds: None,
-    }
-}
-
-/// Bytes set aside while a kernel runs over them.
-#[derive(Default)]
-struct Held {
-    starts: Vec<usize>,
-    bytes: Vec<u8>,
-}
-
-impl Held {
-    fn save(
-        records: &[u8],
-        stride: usize,
-        part: std::ops::Range<usize>,
-        is_held: impl Fn(&[u8]) -> bool,
-    ) -> Self {
-        let mut held = Self::default();
-        for (index, record) in records
-            .chunks_exact(stride)
-            .enumerate()
-            .filter(|(_, record)| is_held(record))
-        {
-            held.starts.push(index * stride + part.start);
-            held.bytes.extend_from_slice(&record[part.clone()]);
-        }
-        held
-    }
-
-    fn restore(&self, records: &mut [u8]) {
-        let Some(size) = self.bytes.len().checked_div(self.starts.len()) else {
-            return;
-        };
-        for (&start, bytes) in self.starts.iter().zip(self.bytes.chunks_exact(size)) {
-            records[start..start + size].copy_from_slice(bytes);
+impl From<LayoutError> for Fault {
+    fn from(error: LayoutError) -> Self {
+        Self {
+            record: 0,
+            cause: error.to_string(),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Notices when the type of the coordinates is too coarse for where they land.
 
+use axiform::DAabb;
+
 use super::{Job, Scalar, Tally};
 
 /// How much coarser `f32` coordinates may get in silence.
@@ -9,11 +11,9 @@ const GRID_SLACK: f64 = 4.0;
 
 /// Describes the loss, if there is one, on the axis that suffers most.
 pub fn loss(job: &Job, scalars: [Scalar; 3], tally: &Tally) -> Option<String> {
-    if tally.points == tally.missing {
-        return None;
-    }
+    let (reach_before, reach_after) = (reach(tally.bounds?), reach(tally.bounds_after?));
     // The largest coordinate sets the input's step: a flat or thin cloud is no finer for it.
-    let reach = tally.reach_before.into_iter().fold(0.0, f64::max);
+    let reach = reach_before.into_iter().fold(0.0, f64::max);
     let step_before = float_step(if reach > 0.0 { reach } else { 1.0 });
     let stretch = job.shape.stretch(reach);
     let coarse_floats = (0..3)
@@ -21,7 +21,7 @@ pub fn loss(job: &Job, scalars: [Scalar; 3], tally: &Tally) -> Option<String> {
         .map(|axis| {
             (
                 axis,
-                float_step(tally.reach_after[axis]),
+                float_step(reach_after[axis]),
                 step_before * stretch[axis],
             )
         });
@@ -60,6 +60,12 @@ pub fn grid_loss(job: &Job, before: [f64; 3], after: [f64; 3], reach: f64) -> Op
             )
         })
     })
+}
+
+/// The largest magnitude on each axis.
+fn reach(bounds: DAabb) -> [f64; 3] {
+    let (min, max) = (bounds.min.to_array(), bounds.max.to_array());
+    [0, 1, 2].map(|axis| min[axis].abs().max(max[axis].abs()))
 }
 
 /// The distance between neighbouring `f32` values of this size.

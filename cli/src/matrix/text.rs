@@ -6,6 +6,7 @@ use axiform::DMat4;
 use serde_json::Value;
 
 use crate::failure::{counted, quoted};
+use crate::records::lines::starts_with_error_cell;
 use crate::stream::utf16::Utf16;
 
 #[derive(Clone, Copy, Default)]
@@ -91,9 +92,7 @@ struct TextLine<'a> {
 
 impl<'a> TextLine<'a> {
     fn new(number: usize, line: &'a str) -> Self {
-        let line = ["#", "%", "//", "dtype"]
-            .iter()
-            .fold(line, |line, mark| line.split(mark).next().unwrap_or(line));
+        let line = without_comment(line);
         // CloudCompare's console starts each line with the time.
         let is_time = |text: &str| {
             text.contains(':') && text.bytes().all(|byte| b"0123456789:.".contains(&byte))
@@ -113,10 +112,11 @@ impl<'a> TextLine<'a> {
         // The name in `np.array(` or `tensor(`.
         let body = match body.split_once('(') {
             Some((name, rest))
-                if name
-                    .trim()
-                    .chars()
-                    .all(|c| c.is_alphabetic() || "._".contains(c)) =>
+                if !name.trim().is_empty()
+                    && name
+                        .trim()
+                        .chars()
+                        .all(|c| c.is_alphabetic() || "._".contains(c)) =>
             {
                 rest
             }
@@ -152,6 +152,26 @@ impl<'a> TextLine<'a> {
             2 * number_like <= words(&self.body).count() && (starts_with_a_word || number_like < 2);
         matlab_factor(&self.body).is_none() && (is_wordy || (self.key.is_some() && number_like < 3))
     }
+}
+
+fn without_comment(line: &str) -> &str {
+    let hashes = line
+        .match_indices('#')
+        .map(|(start, _)| start)
+        .filter(|&start| !starts_with_error_cell(&line.as_bytes()[start..]));
+    let others = ["%", "//", "dtype"]
+        .into_iter()
+        .filter_map(|mark| line.find(mark));
+    &line[..hashes.chain(others).min().unwrap_or(line.len())]
+}
+
+/// A number alone in parentheses, which in a spreadsheet's accounting format is negative.
+fn bracketed_number(line: &str) -> Option<&str> {
+    let mut insides = line
+        .split('(')
+        .skip(1)
+        .filter_map(|rest| Some(rest.split_once(')')?.0));
+    insides.find(|inside| inside.replacen(',', ".", 1).parse::<f64>().is_ok())
 }
 
 /// The pieces between separators other than the comma.
@@ -194,6 +214,13 @@ fn text_rows(text: &str) -> Result<Rows, String> {
         .flat_map(|line| pieces(&line.body))
         .all(|piece| !piece.contains('.') && piece.matches(',').count() < 2);
     let parse_line = |line: &TextLine| {
+        if let Some(inside) = bracketed_number(&line.body) {
+            return Err(format!(
+                "line {}: {} is in parentheses; write a minus sign if it is negative",
+                line.number,
+                quoted(inside)
+            ));
+        }
         let parse_word = |word: &str| match word
             .replace(',', ".")
             .parse::<f64>()

@@ -67,6 +67,16 @@ pub fn is_blank(line: &[u8]) -> bool {
     line.trim_ascii_start().is_empty()
 }
 
+/// Whether text that starts with `#` is a spreadsheet's failed cell, and so no comment.
+pub fn starts_with_error_cell(text: &[u8]) -> bool {
+    let errors = [
+        "#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!",
+    ];
+    errors
+        .iter()
+        .any(|error| text.starts_with(error.as_bytes()))
+}
+
 /// The extent of each run of bytes between spaces and tabs.
 #[inline]
 pub fn words(line: &[u8]) -> impl Iterator<Item = Range<usize>> {

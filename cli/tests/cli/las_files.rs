@@ -138,6 +138,17 @@ fn the_waveform_offset_follows_its_record_and_a_spatial_index_is_dropped() {
     let mut file = las.bytes();
     let waveform_start = file.len() as u64 - 90;
     file[227..235].copy_from_slice(&waveform_start.to_le_bytes());
+    file[6] = 2;
+    let mut stripped = Las {
+        minor_version: 3,
+        ..Las::new(4, 1)
+    }
+    .bytes();
+    (stripped[6], stripped[230]) = (2, 1);
+    assert_mentions(
+        &apply("las", stripped, MOTION).messages,
+        &["warning", "waveform"],
+    );
     let applied = convert("las", "laz", file, MOTION);
     assert_mentions(&applied.messages, &["not COPC"]);
     for field in [227, 235] {

@@ -117,6 +117,11 @@ fn what_is_no_matrix_is_refused_with_the_cause() {
     for (text, parts) in [
         ("1 0 0 0 0 1 0 0 0 0 1 0 0 0 0", &["15 numbers"][..]),
         ("", &["0 numbers"]),
+        (
+            "#VALUE!,0,0,5\n0,1,0,6\n0,0,1,7\n0,0,0,1",
+            &["line 1", "#VALUE!"],
+        ),
+        ("(1.5),0,0\n0,1,0\n0,0,1", &["line 1", "parentheses"]),
         ("0,1,2,3\n1,0,0,5\n0,1,0,6\n0,0,1,7", &["column numbers"]),
         ("1 0 0 0\n0 1 0 0\n0 0 1 0\nO 0 0 1", &["line 4", "'O'"]),
         ("l 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1", &["line 1", "'l'"]),

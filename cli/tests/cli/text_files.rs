@@ -174,6 +174,7 @@ fn bad_rows_are_refused_with_the_line_and_cause() {
             "x,y,z\n1,5,2,5,3,5\n",
             &["line 1", "3 columns", "--columns"],
         ),
+        ("x,y,z\n#N/A,2,3\n", &["line 2", "'#N/A'"]),
         ("P1,1,2,3\n", &["line 1", "'P1'"]),
         ("id,x,y\n1,2,3\n", &["only two", "--columns"]),
         ("hello\n", &["no row", "'hello'"]),

@@ -28,11 +28,11 @@ impl Grid {
     }
 
     /// The least and greatest coordinates, given the least and greatest integers.
-    pub fn bounds(self, extremes: [[i32; 3]; 2]) -> [[f64; 3]; 2] {
+    pub fn bounds(self, extremes: [[i32; 3]; 2]) -> DAabb {
         let [a, b] = extremes.map(|corner| {
             [0, 1, 2].map(|axis| f64::from(corner[axis]) * self.scales[axis] + self.offsets[axis])
         });
-        [f64::min, f64::max].map(|pick| [0, 1, 2].map(|axis| pick(a[axis], b[axis])))
+        DAabb::new(a, a).including(b)
     }
 
     /// A grid with these scales that holds `bounds`. Each offset stays if it can, and otherwise

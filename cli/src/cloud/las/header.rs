@@ -61,6 +61,7 @@ pub struct Header {
     pub vlrs: Vec<Record>,
     pub evlrs: Vec<Record>,
     pub waveform_start: Option<u64>,
+    pub lacks_waveforms: bool,
     pub file_length: u64,
 }
 
@@ -157,8 +158,10 @@ impl Header {
         let waveform_start = has_waveform_field
             .then(|| field(at::WAVEFORM_START, 8))
             .filter(|&start| start >= points_start);
-        // Bit 1 of the global encoding says that the waveforms are in this file.
-        if let Some(start) = waveform_start.filter(|_| bytes[6] & 2 != 0) {
+        // Bit 1 of the global encoding says that the waveforms are in this file. Some writers drop
+        // them and keep the bit and the offset.
+        let internal_start = waveform_start.filter(|_| bytes[6] & 2 != 0);
+        if let Some(start) = internal_start.filter(|&start| start < file_length) {
             read_records(input, start..file_length, 1, EVLR_HEADER)?;
         }
         let is_compressed = bytes[at::POINT_FORMAT] & COMPRESSED_BIT != 0;
@@ -175,6 +178,7 @@ impl Header {
             vlrs,
             evlrs,
             waveform_start,
+            lacks_waveforms: internal_start.is_some_and(|start| start >= file_length),
             file_length,
         })
     }

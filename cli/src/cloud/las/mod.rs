@@ -163,7 +163,9 @@ fn report(header: &Header, job: &Job, grid: Grid, extent: &Extent) -> Report {
     } else {
         ""
     };
-    let bounds = extent.extremes().map(|extremes| grid.bounds(extremes));
+    let bounds_after = extent.extremes().map(|extremes| grid.bounds(extremes));
+    // The input's own bounds are known only when it stays where it is.
+    let bounds = bounds_after.filter(|_| job.shape.is_identity);
     let mut report = Report {
         encoding: format!(
             "1.{}, point format {}{compression}",
@@ -174,13 +176,19 @@ fn report(header: &Header, job: &Job, grid: Grid, extent: &Extent) -> Report {
             points: header.count,
             at_origin: extent.at_origin,
             bounds,
-            ..Tally::default()
+            bounds_after,
+            missing: 0,
         },
         ..Report::default()
     };
     // A scale that was asked for is no surprise.
     if job.options.las_scale.is_none() && header.count > 0 {
         report.precision_loss = grid_loss(job, header.scales, grid.scales, 0.0);
+    }
+    if header.lacks_waveforms {
+        report
+            .warnings
+            .push("the header promises waveform data, but the file ends before it".into());
     }
     if grid.offsets != header.offsets {
         let offsets = grid.offsets.map(crate::matrix::print::exact).join(", ");

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use axiform::DAabb;
+
 use super::codec::Codec;
 use super::grid::Grid;
 use super::header::{COMPRESSED_BIT, Header, Purpose, at};
@@ -54,8 +56,8 @@ impl Rewrite<'_> {
             at::OFFSETS,
             grid.offsets.map(f64::to_le_bytes).as_flattened(),
         );
-        if let Some([min, max]) = extent.extremes().map(|extremes| grid.bounds(extremes)) {
-            let bounds = [max[0], min[0], max[1], min[1], max[2], min[2]];
+        if let Some(DAabb { min, max }) = extent.extremes().map(|extremes| grid.bounds(extremes)) {
+            let bounds = [max.x, min.x, max.y, min.y, max.z, min.z];
             put(
                 &mut bytes,
                 at::BOUNDS,

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::records::lines::starts_with_error_cell;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Separator {
     Byte(u8),
@@ -103,7 +105,8 @@ pub fn is_remark(line: &[u8]) -> bool {
     const END_OF_FILE: u8 = 0x1A;
     match line.trim_ascii_start() {
         [b'0'..=b'9' | b'-', ..] => false,
-        [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'"', b'#', ..] => true,
+        [b'%', ..] | [b'/', b'/', ..] => true,
+        [b'"', rest @ ..] | rest if rest.starts_with(b"#") => !starts_with_error_cell(rest),
         rest => rest.iter().all(|byte| {
             matches!(
                 *byte,

@@ -21,6 +21,7 @@ pub struct Dialect {
     /// The count on the line before the first row, if there is one.
     pub first_count: Option<u64>,
     pub warnings: Vec<String>,
+    pub has_unnamed_normals: bool,
     /// How many cells of a row hold all that is moved.
     pub cells_needed: usize,
 }
@@ -190,21 +191,6 @@ impl<'a> Sample<'a> {
                 doubts.push(format!("line {} ({}) does not name x, y and z, so the first three columns were taken; --columns names others", index + 1, quoted(line)));
             }
         }
-        let column = |row: &[&[u8]], index: usize| row.get(index).and_then(|cell| value(cell));
-        let length = |row: &Vec<&[u8]>| {
-            (3..6)
-                .map(|index| column(row, index).map(|part| part * part))
-                .sum::<Option<f64>>()
-        };
-        let units = self
-            .rows
-            .iter()
-            .filter_map(length)
-            .filter(|squared| (squared - 1.0).abs() < 0.02)
-            .count();
-        if units * 2 > self.rows.len() {
-            doubts.push("columns 4 to 6 look like normals but were left alone; --columns x,y,z,nx,ny,nz turns them".into());
-        }
         let counts_up = |pair: &[Vec<&[u8]>]| {
             count_line(pair[0][0])
                 .zip(count_line(pair[1][0]))
@@ -214,6 +200,19 @@ impl<'a> Sample<'a> {
             doubts.push("column 1 looks like a row number but was taken for x; --columns _,x,y,z passes over it".into());
         }
         Ok(doubts)
+    }
+
+    /// Whether columns 4 to 6 are mostly unit vectors.
+    fn has_unit_vectors(&self) -> bool {
+        let square = |row: &[&[u8]], index: usize| value(row.get(index)?).map(|part| part * part);
+        let squared_lengths = self
+            .rows
+            .iter()
+            .filter_map(|row| (3..6).map(|index| square(row, index)).sum::<Option<f64>>());
+        2 * squared_lengths
+            .filter(|squared| (squared - 1.0).abs() < 0.02)
+            .count()
+            > self.rows.len()
     }
 
     /// Goes by the first coordinate that has a mark, or else by any number that has.
@@ -299,6 +298,9 @@ impl Dialect {
             preamble: (sample.preamble_bytes, sample.preamble.len() as u64),
             first_count,
             warnings,
+            has_unnamed_normals: given.is_none()
+                && sample.header.is_none()
+                && sample.has_unit_vectors(),
         })
     }
 }

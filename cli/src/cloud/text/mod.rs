@@ -55,12 +55,10 @@ pub fn transform(
         totals.tally,
     );
     if !job.shape.is_identity {
-        report.warnings.extend(
-            dialect
-                .warnings
-                .into_iter()
-                .filter(|warning| job.turns_directions() || !warning.contains("normals")),
-        );
+        report.warnings.append(&mut dialect.warnings);
+    }
+    if dialect.has_unnamed_normals && job.turns_directions() {
+        report.warnings.push("columns 4 to 6 look like normals but were left alone; --columns x,y,z,nx,ny,nz turns them".into());
     }
     let (found, announced) = (
         totals.tally.points,
