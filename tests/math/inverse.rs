@@ -1,6 +1,6 @@
 //! The 3×3 and 4×4 inverses and determinants, against exact arithmetic.
 
-use axiform::{Matrix3, Matrix4, Transform};
+use axiform::{Angle, ClipDepth, Mat4, Matrix3, Matrix4, Transform};
 
 use crate::support::exact::{Cofactors, Exact, product_of_magnitudes};
 use crate::support::random::Random;
@@ -302,4 +302,19 @@ fn known_kinds_agree_with_the_general_inverse<T: Real>() {
         assert_close::<T, _>(turned.inverse_rotation(), turned.inverse().unwrap(), 8.0);
         assert_close::<T, _>(mirrored.inverse_rigid(), mirrored.inverse().unwrap(), 16.0);
     }
+}
+
+#[test]
+fn reverse_z_keeps_a_distant_camera_invertible() {
+    let refused = |far, depth| {
+        let mut random = Random(13);
+        let lens = Mat4::perspective(Angle::degrees(60), 1.5, 0.01, far, depth).unwrap();
+        let cameras = (0..200).map(|_| {
+            let eye = random.vector::<f32>(1.0).normalize().unwrap() * 1e4;
+            lens * Mat4::look_at(eye, eye + random.vector(1.0), random.vector(1.0))
+        });
+        cameras.filter(|camera| camera.inverse().is_none()).count()
+    };
+    assert!(refused(1000.0, ClipDepth::ZeroToOne) > 20);
+    assert_eq!(refused(f32::INFINITY, ClipDepth::OneToZero), 0);
 }

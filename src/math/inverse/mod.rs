@@ -27,7 +27,9 @@ impl<T: Float> Matrix4<T> {
     /// of an affine matrix ends in exactly 0 0 0 1.
     ///
     /// It judges the stored numbers, not their history: a flattened matrix that was turned back
-    /// onto the axes looks like a very thin one, and is accepted.
+    /// onto the axes looks like a very thin one, and is accepted. An `f32` view-projection 10 km
+    /// from the origin with a 1 cm near plane has lost its depth to rounding, and is often refused;
+    /// with reverse-Z and an infinite far plane it is not.
     ///
     /// ```
     /// use axiform::Mat4;
