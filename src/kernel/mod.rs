@@ -10,6 +10,7 @@ mod shortcuts;
 mod skeleton;
 #[cfg(feature = "rayon")]
 mod threads;
+mod vertices;
 mod visibility;
 
 use core::fmt;

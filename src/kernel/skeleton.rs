@@ -3,10 +3,12 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::points::batch;
+use super::vertices::vertex_batch;
 use super::{Kernel, assert_same_length, with_precision};
 use crate::math::{AsMatrix4, Float, Mat4, Matrix4, Point};
 use crate::reference::hierarchy::LocalToWorld;
-use crate::reference::skin::{Offsets, Skin};
+use crate::reference::skin::Skin;
+use crate::reference::vertices::Offsets;
 use crate::scene::{Hierarchy, Influences};
 use crate::simd::Run;
 use crate::view::{Batch, Points, PointsMut, StridedPair, StridedPairMut};
@@ -112,16 +114,14 @@ impl Kernel {
         src: &StridedPair<'_, impl Point<Scalar = f32>, impl Point<Scalar = f32>>,
         dst: &mut StridedPairMut<'_, impl Point<Scalar = f32>, impl Point<Scalar = f32>>,
     ) {
-        assert_same_length(&["src", "dst"], src.len(), dst.len());
-        let [positions, normals] =
-            [0, 1].map(|field| Some([src.offsets[field], dst.offsets[field]]));
-        src.assert_both_are_points();
-        dst.assert_both_are_points();
-        let batch = Batch {
-            source: Some(src.points()),
-            sink: dst.points(),
-        };
-        self.skin(cast_slice(palette), influences, batch, positions, normals);
+        let (batch, [positions, normals]) = vertex_batch(src, dst);
+        self.skin(
+            cast_slice(palette),
+            influences,
+            batch,
+            Some(positions),
+            Some(normals),
+        );
     }
 
     #[inline]
@@ -148,8 +148,8 @@ impl Kernel {
         palette: &[Mat4],
         influences: &Influences,
         batch: Batch<'_>,
-        positions: Offsets,
-        normals: Offsets,
+        positions: Option<Offsets>,
+        normals: Option<Offsets>,
     ) {
         assert_same_length(&["influences", "src"], influences.len(), batch.len());
         let (joints, matrices) = (influences.joint_count(), palette.len());

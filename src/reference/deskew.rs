@@ -78,7 +78,7 @@ impl<T: Float> Job for Deskew<'_, T> {
             let [time] = time;
             let segment = Segment::at(self.segments, time);
             let [x, y, z, _] = self.batch.input().field(self.offset).read(index, 3);
-            let (moved, real) = deskewed(&segment.poses, segment.fraction(time), [x, y, z]);
+            let (moved, real) = deskewed(&segment.poses, segment.period.fraction(time), [x, y, z]);
             self.batch
                 .sink
                 .exclusive()

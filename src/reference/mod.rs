@@ -14,6 +14,7 @@ pub(crate) mod multiply;
 pub(crate) mod points;
 #[cfg(feature = "alloc")]
 pub(crate) mod skin;
+pub(crate) mod vertices;
 
 use crate::math::Float;
 

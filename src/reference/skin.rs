@@ -1,37 +1,19 @@
 //! Linear-blend skinning.
 
 use super::Job;
-use super::formulas::{Affine, Formula, Normal};
+use super::formulas::{Affine, Normal};
+use super::vertices::{Offsets, apply};
 use crate::math::Mat4;
 use crate::math::arithmetic::each;
 use crate::scene::Influence;
 use crate::view::{Batch, TakeFront};
 
-/// Where an attribute starts in the source's records and in the destination's.
-pub(crate) type Offsets = Option<[usize; 2]>;
-
 pub(crate) struct Skin<'a> {
     pub palette: &'a [Mat4],
     pub influences: &'a [Influence],
     pub batch: Batch<'a>,
-    pub positions: Offsets,
-    pub normals: Offsets,
-}
-
-impl Skin<'_> {
-    fn apply(
-        &mut self,
-        index: usize,
-        [from, to]: [usize; 2],
-        formula: impl Formula<Element = f32>,
-    ) {
-        let result = formula.apply(self.batch.input().field(from).read::<f32>(index, 3));
-        self.batch
-            .sink
-            .exclusive()
-            .field(to)
-            .write(index, &result[..3]);
-    }
+    pub positions: Option<Offsets>,
+    pub normals: Option<Offsets>,
 }
 
 impl Job for Skin<'_> {
@@ -51,10 +33,15 @@ impl Job for Skin<'_> {
                 (a + b) + (c + d)
             }));
             if let Some(offsets) = self.positions {
-                self.apply(index, offsets, Affine(Mat4 { columns }));
+                apply(&mut self.batch, index, offsets, &Affine(Mat4 { columns }));
             }
             if let Some(offsets) = self.normals {
-                self.apply(index, offsets, Normal::new(Mat4 { columns }));
+                apply(
+                    &mut self.batch,
+                    index,
+                    offsets,
+                    &Normal::new(Mat4 { columns }),
+                );
             }
         }
     }

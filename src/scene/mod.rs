@@ -5,7 +5,7 @@ mod influences;
 mod trajectory;
 
 pub(crate) use influences::Influence;
-pub(crate) use trajectory::{Segment, rigid_between};
+pub(crate) use trajectory::{Period, Segment, rigid_between};
 
 /// What the crate root exports.
 pub(crate) mod public {

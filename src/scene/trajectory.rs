@@ -33,39 +33,55 @@ pub struct Trajectory<T = f32> {
     pub(crate) segments: Vec<Segment<T>>,
 }
 
-/// The motion from one pose to the next. A pose is a position, then a rotation.
+/// The times from one pose up to, but without, the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Segment<T> {
+pub(crate) struct Period {
     pub start: f64,
     pub end: f64,
     /// The reciprocal of the duration, but finite.
-    rate: f64,
-    pub poses: [[T; 7]; 2],
+    pub rate: f64,
 }
 
-impl<T: Float> Segment<T> {
+impl Period {
+    fn new(start: f64, end: f64) -> Self {
+        Self {
+            start,
+            end,
+            rate: (1.0 / (end - start)).clamp(f64::MIN_POSITIVE, f64::MAX),
+        }
+    }
+
     #[inline(always)]
-    pub fn fraction(&self, time: f64) -> T {
+    pub fn fraction<T: Float>(self, time: f64) -> T {
         T::from_f64((time - self.start) * self.rate)
     }
 
     #[inline(always)]
-    pub fn holds(&self, time: f64) -> bool {
+    pub fn holds(self, time: f64) -> bool {
         (self.start <= time) & (time < self.end)
     }
+}
 
+/// The motion from one pose to the next. A pose is a position, then a rotation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Segment<T> {
+    pub period: Period,
+    pub poses: [[T; 7]; 2],
+}
+
+impl<T: Float> Segment<T> {
     /// The segment that holds `time`, or else the nearest.
     #[inline]
     pub fn at(segments: &[Self], time: f64) -> &Self {
         &segments[segments
-            .partition_point(|segment| segment.start <= time)
+            .partition_point(|segment| segment.period.start <= time)
             .saturating_sub(1)]
     }
 
     /// The times from the first pose to the last.
     #[inline]
     pub fn span(segments: &[Self]) -> core::ops::RangeInclusive<f64> {
-        segments[0].start..=segments[segments.len() - 1].end
+        segments[0].period.start..=segments[segments.len() - 1].period.end
     }
 }
 
@@ -110,9 +126,7 @@ impl<T: Float> Trajectory<T> {
         }
         checked.push(*checked.last().ok_or(TrajectoryError::NoPoses)?);
         let segment = |pair: &[(f64, [T; 7])]| Segment {
-            start: pair[0].0,
-            end: pair[1].0,
-            rate: (1.0 / (pair[1].0 - pair[0].0)).clamp(f64::MIN_POSITIVE, f64::MAX),
+            period: Period::new(pair[0].0, pair[1].0),
             poses: [pair[0].1, pair[1].1],
         };
         Ok(Self {
@@ -124,7 +138,7 @@ impl<T: Float> Trajectory<T> {
     #[must_use]
     pub fn pose_at(&self, time: f64) -> Transform<T> {
         let segment = Segment::at(&self.segments, time);
-        let (position, [x, y, z, w]) = rigid_between(&segment.poses, segment.fraction(time));
+        let (position, [x, y, z, w]) = rigid_between(&segment.poses, segment.period.fraction(time));
         Transform {
             translation: position.into(),
             rotation: Quaternion::new(x, y, z, w),
@@ -165,15 +179,8 @@ impl<T: Float> Trajectory<T> {
             let (position, rotation) = change(Vector3::new(a, b, c), Quaternion::new(x, y, z, w));
             joined(position, rotation.normalize().unwrap_or(rotation))
         };
-        let segment = |&Segment {
-                           start,
-                           end,
-                           rate,
-                           poses,
-                       }: &Segment<T>| Segment {
-            start,
-            end,
-            rate,
+        let segment = |&Segment { period, poses }: &Segment<T>| Segment {
+            period,
             poses: poses.map(pose),
         };
         Trajectory {

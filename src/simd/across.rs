@@ -3,10 +3,10 @@
 use bytemuck::Pod;
 
 use super::lanes::Lanes;
+use crate::math::Matrix4;
 use crate::math::arithmetic::each;
 use crate::math::float::Precision;
-use crate::math::{Float, Matrix4};
-use crate::view::{Layout, Records, Source};
+use crate::view::Records;
 
 /// The first four numbers of `V::COUNT` records, one record a lane.
 ///
@@ -93,18 +93,6 @@ pub(super) fn with_last_row<V: Lanes>(entries: [[V; 3]; 4]) -> [[V; 4]; 4] {
     })
 }
 
-/// The bytes of the `V::COUNT` records from `index` on, if each has `numbers` numbers.
-#[inline(always)]
-fn extent<V: Lanes>(
-    records: &Records<&[u8]>,
-    index: usize,
-    numbers: usize,
-) -> Option<core::ops::Range<usize>> {
-    let last = (index + V::COUNT - 1).checked_mul(records.stride)?;
-    let end = last.checked_add(numbers * size_of::<V::Element>())?;
-    (end <= records.bytes.len()).then_some(index * records.stride..end)
-}
-
 /// The `N` numbers, from 4 to 12, of each of the first `V::COUNT` items.
 #[inline(always)]
 pub(super) fn load_items<V: Lanes, I: Pod, const N: usize>(items: &[I]) -> [V; N] {
@@ -129,102 +117,15 @@ pub(super) fn store_items<V: Lanes, const N: usize>(
     index: usize,
 ) {
     const { assert!(4 <= N && N <= 12) };
-    let extent = extent::<V>(&records.shared(), index, N).expect("the records exist");
-    let first = records.bytes[extent].as_mut_ptr().cast::<V::Element>();
+    let size = (V::COUNT - 1)
+        .saturating_mul(records.stride)
+        .saturating_add(size_of::<[V::Element; N]>());
+    let first = records.bytes[index * records.stride..][..size]
+        .as_mut_ptr()
+        .cast::<V::Element>();
     each!(group in 3 => if 4 * group < N {
         let start = (4 * group).min(N - 4);
-        // SAFETY: `extent` found `N` numbers in each record.
+        // SAFETY: the slice above has `N` numbers for each record.
         unsafe { store_four::<V, 4>(each!(i in 4 => numbers[start + i]), first.add(start).cast(), records.stride) };
     });
-}
-
-/// The first `count` coordinates of the points from `index` on, from any layout and precision.
-/// The choice is made on every call, so this is for work that costs far more than that.
-#[inline(always)]
-pub(super) fn load_points<V: Lanes>(source: Source<'_>, index: usize, count: usize) -> [V; 4] {
-    #[inline(never)]
-    fn gather<T: Float>(
-        source: Source<'_>,
-        index: usize,
-        lanes: usize,
-        count: usize,
-    ) -> [[T; MAX_LANES]; 4] {
-        let mut columns = [[T::ZERO; MAX_LANES]; 4];
-        for lane in 0..lanes {
-            for (column, value) in columns.iter_mut().zip(source.read(index + lane, count)) {
-                column[lane] = value;
-            }
-        }
-        columns
-    }
-
-    if source.is_f32 == V::Element::IS_F32 {
-        match source.layout {
-            Layout::Records(records) => {
-                if let Some(extent) = extent::<V>(&records, index, 4) {
-                    // SAFETY: `extent` found four numbers in each record.
-                    return unsafe { load_four(records.bytes[extent].as_ptr(), records.stride) };
-                }
-            }
-            Layout::Columns(columns) => {
-                return each!(i in 4 => {
-                    let bytes = &columns[i.min(count - 1)][index * size_of::<V::Element>()..][..size_of::<V>()];
-                    // SAFETY: the slice is one vector long.
-                    unsafe { V::load(bytes.as_ptr()) }
-                });
-            }
-        }
-    }
-    let columns = gather(source, index, V::COUNT, count);
-    each!(i in 4 => from_lanes(&columns[i]))
-}
-
-/// The reverse of [`load_points`], for three coordinates.
-#[cfg(feature = "alloc")]
-#[inline(always)]
-pub(super) fn store_points<V: Lanes>(
-    [x, y, z]: [V; 3],
-    mut sink: crate::view::Sink<'_>,
-    index: usize,
-) {
-    #[inline(never)]
-    fn scatter<T: Float>(
-        columns: &[[T; MAX_LANES]; 3],
-        mut sink: crate::view::Sink<'_>,
-        index: usize,
-        lanes: usize,
-    ) {
-        for lane in 0..lanes {
-            sink.write(index + lane, &columns.each_ref().map(|column| column[lane]));
-        }
-    }
-
-    if sink.is_f32 != V::Element::IS_F32 {
-        return scatter(
-            &[to_lanes(x), to_lanes(y), to_lanes(z)],
-            sink,
-            index,
-            V::COUNT,
-        );
-    }
-    match &mut sink.layout {
-        Layout::Records(records) => {
-            let extent = extent::<V>(&records.shared(), index, 3).expect("the records exist");
-            // SAFETY: `extent` found three numbers in each record.
-            unsafe {
-                store_four::<V, 3>(
-                    [x, y, z, z],
-                    records.bytes[extent].as_mut_ptr(),
-                    records.stride,
-                )
-            };
-        }
-        Layout::Columns(columns) => {
-            each!(i in 3 => {
-                let bytes = &mut columns[i][index * size_of::<V::Element>()..][..size_of::<V>()];
-                // SAFETY: the slice is one vector long.
-                unsafe { [x, y, z][i].store(bytes.as_mut_ptr()) }
-            });
-        }
-    }
 }

@@ -29,10 +29,30 @@ pub(super) trait Vectorized: Job {
 /// Where each whole vector of items starts, from `start` on, and the index after the last.
 #[inline(always)]
 pub(super) fn blocks<V: Lanes>(start: usize, len: usize) -> (impl Iterator<Item = usize>, usize) {
-    let count = (len - start) / V::COUNT;
+    let count = len.saturating_sub(start) / V::COUNT;
     (
         (0..count).map(move |block| start + block * V::COUNT),
         start + count * V::COUNT,
+    )
+}
+
+/// As [`blocks`], but where items may be done twice, a last block overlaps to take the remainder.
+#[inline(always)]
+pub(super) fn covering_blocks<V: Lanes>(
+    start: usize,
+    len: usize,
+    may_repeat: bool,
+) -> (impl Iterator<Item = usize>, usize) {
+    let (_, whole) = blocks::<V>(start, len);
+    let end = if may_repeat && whole > start {
+        len
+    } else {
+        whole
+    };
+    let count = (end - start).div_ceil(V::COUNT);
+    (
+        (0..count).map(move |block| (start + block * V::COUNT).min(end - V::COUNT)),
+        end,
     )
 }
 
@@ -43,21 +63,21 @@ pub(crate) trait Run: Job {
 
 /// Implements [`Run`] for jobs. After `for T`, each is compiled with `T` as both precisions.
 macro_rules! compile {
-    (for $float:ident: $($job:ty),+ => $run:path) => {
+    (for $float:ident: $($job:ty),+) => {
         const _: () = {
             type $float = f32;
-            compile!($($job),+ => $run);
+            compile!($($job),+);
         };
         const _: () = {
             type $float = f64;
-            compile!($($job),+ => $run);
+            compile!($($job),+);
         };
     };
-    ($($job:ty),+ => $run:path) => {$(
+    ($($job:ty),+) => {$(
         impl $crate::simd::Run for $job {
             #[inline(never)]
             fn run(&mut self, cpu: $crate::simd::Supported) -> Self::Tally {
-                $run(self, cpu)
+                $crate::simd::dispatch::dispatch(self, cpu)
             }
         }
     )+};

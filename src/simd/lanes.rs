@@ -18,12 +18,18 @@ pub(super) const fn picked(picks: i32, position: usize) -> usize {
 /// its instructions. The pointers below need no alignment unless that is said, and `step`s are in
 /// bytes. Each `unsafe` method requires that the numbers it names can be read or written.
 pub(super) trait Lanes: Arithmetic {
+    /// As many lanes of `f32`.
+    type Single: Lanes<Element = f32>;
+
     const COUNT: usize = size_of::<Self>() / size_of::<Self::Element>();
     const QUADS: usize = Self::COUNT / 4;
     /// The size of a quad in bytes.
     const QUAD: usize = 4 * size_of::<Self::Element>();
     /// Whether [`store_xyz_of_quads`](Self::store_xyz_of_quads) does without reading.
     const MASKS_STORES: bool = false;
+
+    fn from_single(single: Self::Single) -> Self;
+    fn to_single(self) -> Self::Single;
 
     /// Bit `i` is lane `i`.
     fn bits(mask: Self::Mask) -> u32;
@@ -194,3 +200,25 @@ pub(super) unsafe fn store_leading<T: Copy, const N: usize>(quad: [T; 4], to: *m
     // SAFETY: `N` is at most 4, and the caller vouches for the memory.
     unsafe { to.copy_from_nonoverlapping(quad[..N].as_ptr().cast(), N * size_of::<T>()) }
 }
+
+/// The items of [`Lanes`] about `Single`, for a vector of `f32` or from two conversions.
+macro_rules! single {
+    () => {
+        single!(Self, |single| single, |vector| vector);
+    };
+    ($single:ty, |$narrow:ident| $widened:expr, |$wide:ident| $narrowed:expr) => {
+        type Single = $single;
+
+        #[inline(always)]
+        fn from_single($narrow: $single) -> Self {
+            $widened
+        }
+
+        #[inline(always)]
+        fn to_single(self) -> $single {
+            let $wide = self;
+            $narrowed
+        }
+    };
+}
+pub(super) use single;

@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+mod access;
 mod across;
 mod backend;
 mod dispatch;
@@ -12,8 +13,8 @@ mod held;
 mod isa;
 mod jobs;
 mod lanes;
-mod memory;
 mod pod;
+mod span;
 
 pub(crate) use backend::Supported;
 pub use backend::{Backend, ParseBackendError, UnsupportedBackend};

@@ -56,11 +56,6 @@ impl<B: Bytes> Coordinates<B> {
     }
 
     #[inline]
-    pub fn is_columns(&self) -> bool {
-        matches!(self.layout, Layout::Columns(_))
-    }
-
-    #[inline]
     pub fn shared(&self) -> Source<'_> {
         self.with_layout(match &self.layout {
             Layout::Records(records) => Layout::Records(records.shared()),
@@ -69,7 +64,6 @@ impl<B: Bytes> Coordinates<B> {
     }
 
     /// The coordinates that start `offset` bytes into each record.
-    #[cfg(feature = "alloc")]
     #[inline]
     pub fn field(self, offset: usize) -> Self {
         match self.layout {
@@ -176,7 +170,6 @@ impl Batch<'_> {
         self.sink.len()
     }
 
-    #[cfg(feature = "alloc")]
     #[inline]
     pub fn input(&self) -> Source<'_> {
         self.source.unwrap_or_else(|| self.sink.shared())

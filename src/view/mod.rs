@@ -2,7 +2,6 @@
 
 mod coordinates;
 mod error;
-#[cfg(feature = "alloc")]
 mod pair;
 mod points;
 mod records;
@@ -17,7 +16,6 @@ pub(crate) use records::{Bytes, Records, TakeFront};
 /// What the crate root exports.
 pub(crate) mod public {
     pub use super::error::LayoutError;
-    #[cfg(feature = "alloc")]
     pub use super::pair::{StridedPair, StridedPairMut};
     pub use super::points::{Covers, Points, PointsMut};
     pub use super::soa::{Soa, SoaMut};

@@ -66,31 +66,29 @@ macro_rules! pair_methods {
             }
 
             record_view_methods!();
-
-            pub(crate) fn assert_both_are_points(&self)
-            where
-                A: Point,
-                B: Point,
-            {
-                assert_holds::<A, A::Scalar, 3>();
-                assert_holds::<B, B::Scalar, 3>();
-            }
         }
     };
 }
 pair_methods!(StridedPair, &'a [u8]);
 pair_methods!(StridedPairMut, &'a mut [u8]);
 
-impl<A: Point, B> StridedPair<'_, A, B> {
-    /// The whole records, in the precision of the first field.
-    pub(crate) fn points(&self) -> Source<'_> {
-        in_records::<A, A::Scalar, 3, _>(self.records)
-    }
-}
-
 impl<A: Point, B> StridedPairMut<'_, A, B> {
     /// The whole records, in the precision of the first field.
     pub(crate) fn points(&mut self) -> Sink<'_> {
         in_records::<A, A::Scalar, 3, _>(self.records.exclusive())
+    }
+}
+
+impl<P: Point, N: Point<Scalar = P::Scalar>> StridedPair<'_, P, N> {
+    pub(crate) fn vertices(&self) -> Source<'_> {
+        assert_holds::<N, P::Scalar, 3>();
+        in_records::<P, P::Scalar, 3, _>(self.records)
+    }
+}
+
+impl<P: Point, N: Point<Scalar = P::Scalar>> StridedPairMut<'_, P, N> {
+    pub(crate) fn vertices(&mut self) -> Sink<'_> {
+        assert_holds::<N, P::Scalar, 3>();
+        self.points()
     }
 }

@@ -27,6 +27,17 @@ fn field_mut<R: bytemuck::Pod>(records: &mut [R], offset: usize) -> StridedMut<'
     StridedMut::new(cast_slice_mut(records), size_of::<R>(), offset).unwrap()
 }
 
+fn vertices<'a>(
+    src: &'a [Vertex],
+    dst: &'a mut [Vertex],
+) -> (StridedPair<'a, Xyz, Xyz>, StridedPairMut<'a, Xyz, Xyz>) {
+    let (stride, offsets) = (size_of::<Vertex>(), [0, 12]);
+    (
+        StridedPair::new(cast_slice(src), stride, offsets).unwrap(),
+        StridedPairMut::new(cast_slice_mut(dst), stride, offsets).unwrap(),
+    )
+}
+
 pub fn poses(k: Kernel, scene: &Scene, frame: &mut Frame) {
     k.poses_to_matrices(&scene.poses[0], plain_mut(&mut frame.local[..ANIMATED]));
 }
@@ -86,12 +97,11 @@ pub fn normal_matrices(k: Kernel, _: &Scene, frame: &mut Frame) {
 
 pub fn meshes(k: Kernel, scene: &Scene, frame: &mut Frame) {
     for (mesh, world) in scene.meshes.iter().zip(plain(&frame.world)) {
-        let (src, dst) = (
+        let (src, mut dst) = vertices(
             &scene.vertices[mesh.clone()],
             &mut frame.vertices[mesh.clone()],
         );
-        k.transform_points(world, &field::<_, Xyz>(src, 0), &mut field_mut(dst, 0));
-        k.transform_normals(world, &field::<_, Xyz>(src, 12), &mut field_mut(dst, 12));
+        k.transform_vertices(world, &src, &mut dst);
     }
 }
 
@@ -115,10 +125,7 @@ pub fn blend(k: Kernel, scene: &Scene, frame: &mut Frame) {
 }
 
 pub fn skin(k: Kernel, scene: &Scene, frame: &mut Frame) {
-    let src =
-        StridedPair::<Xyz, Xyz>::new(cast_slice(&scene.vertices[..SKINNED]), 48, [0, 12]).unwrap();
-    let mut dst =
-        StridedPairMut::<Xyz, Xyz>::new(cast_slice_mut(&mut frame.skinned), 48, [0, 12]).unwrap();
+    let (src, mut dst) = vertices(&scene.vertices[..SKINNED], &mut frame.skinned);
     k.skin_vertices(
         plain(&scene.inverse_binds),
         &scene.influences,

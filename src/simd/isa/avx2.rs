@@ -4,7 +4,7 @@ use super::Element;
 use super::x86::{arch::*, on_registers, operators, vector};
 use crate::math::arithmetic::{Arithmetic, Ring, each};
 use crate::simd::dispatch::Vectorized;
-use crate::simd::lanes::{Lanes, deinterleave_quads, interleave_quads};
+use crate::simd::lanes::{Lanes, deinterleave_quads, interleave_quads, single};
 
 #[target_feature(enable = "avx2")]
 pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
@@ -88,6 +88,8 @@ impl F32x8 {
 }
 
 impl Lanes for F32x8 {
+    single!();
+
     #[inline(always)]
     fn bits(mask: Self) -> u32 {
         on_registers!(_mm256_movemask_ps(mask.0)) as u32
@@ -197,6 +199,12 @@ const LOW_HIGH: i32 = 0b1010;
 const HIGH_HIGH: i32 = 0b1111;
 
 impl Lanes for F64x4 {
+    single!(
+        wide::f32x4,
+        |narrow| Self(on_registers!(_mm256_cvtps_pd(bytemuck::cast(narrow)))),
+        |wide| bytemuck::cast(on_registers!(_mm256_cvtpd_ps(wide.0)))
+    );
+
     #[inline(always)]
     fn bits(mask: Self) -> u32 {
         on_registers!(_mm256_movemask_pd(mask.0)) as u32

@@ -1,10 +1,11 @@
 //! AVX-512: 512-bit vectors, with masks in registers of their own.
 
 use super::Element;
+use super::avx2::F32x8;
 use super::x86::{arch::*, on_registers, operators, vector};
 use crate::math::arithmetic::{Arithmetic, Ring, each};
 use crate::simd::dispatch::Vectorized;
-use crate::simd::lanes::{Lanes, picked};
+use crate::simd::lanes::{Lanes, picked, single};
 
 #[target_feature(enable = "avx512f,avx512dq,avx512vl")]
 pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
@@ -143,6 +144,8 @@ avx512_vector!(F32x16(__m512) of f32, __mmask16, u32:
      _mm512_min_ps _mm512_max_ps _mm512_and_ps _mm512_andnot_ps _mm512_xor_ps]
     _mm512_cmp_ps_mask _mm512_mask_blend_ps _mm512_permutex2var_ps _mm512_mask_storeu_ps _mm512_stream_ps
 {
+    single!();
+
     #[inline(always)]
     fn shuffle<const PICKS: i32>(a: Self, b: Self) -> Self {
         Self(on_registers!(_mm512_shuffle_ps::<PICKS>(a.0, b.0)))
@@ -210,6 +213,12 @@ avx512_vector!(F64x8(__m512d) of f64, __mmask8, u64:
      _mm512_min_pd _mm512_max_pd _mm512_and_pd _mm512_andnot_pd _mm512_xor_pd]
     _mm512_cmp_pd_mask _mm512_mask_blend_pd _mm512_permutex2var_pd _mm512_mask_storeu_pd _mm512_stream_pd
 {
+    single!(
+        F32x8,
+        |narrow| Self(on_registers!(_mm512_cvtps_pd(narrow.0))),
+        |wide| F32x8(on_registers!(_mm512_cvtpd_ps(wide.0)))
+    );
+
     #[inline(always)]
     fn shuffle<const PICKS: i32>(a: Self, b: Self) -> Self {
         a.permute(b, indices!(u64, i => i / 4 * 4 + picked(PICKS, i % 4) + i % 4 / 2 * 8))

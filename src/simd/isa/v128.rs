@@ -10,7 +10,7 @@ use super::Element;
 use super::x86::arch;
 use crate::math::arithmetic::{Arithmetic, each};
 use crate::simd::dispatch::Vectorized;
-use crate::simd::lanes::{Lanes, picked, store_leading};
+use crate::simd::lanes::{Lanes, picked, single, store_leading};
 
 #[inline(never)]
 pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
@@ -59,6 +59,7 @@ macro_rules! one_quad {
 }
 
 impl Lanes for f32x4 {
+    single!();
     one_quad!();
 
     #[inline(always)]
@@ -91,6 +92,11 @@ impl Lanes for f32x4 {
 }
 
 impl Lanes for f64x4 {
+    single!(
+        f32x4,
+        |narrow| Self::from_array(each!(i in 4 => narrow.to_array()[i].into())),
+        |wide| f32x4::from_array(each!(i in 4 => wide.to_array()[i] as f32))
+    );
     one_quad!();
 
     #[inline(always)]

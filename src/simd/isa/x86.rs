@@ -38,7 +38,7 @@ macro_rules! vector {
     ) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
-        pub(in crate::simd) struct $vector($register);
+        pub(in crate::simd) struct $vector(pub(super) $register);
 
         operators!($vector: Add add $add, Sub sub $sub, Mul mul $mul, Div div $div);
 

@@ -4,71 +4,115 @@ use crate::math::Float;
 use crate::math::arithmetic::each;
 use crate::reference::Job;
 use crate::reference::deskew::{Deskew, deskewed};
-use crate::scene::Segment;
-use crate::simd::across::{MAX_LANES, from_lanes, load_points, store_points};
-use crate::simd::dispatch::{Vectorized, blocks, compile, dispatch};
+use crate::scene::{Period, Segment};
+use crate::simd::access::{Access, Any};
+use crate::simd::across::{MAX_LANES, from_lanes};
+use crate::simd::dispatch::{Vectorized, blocks, compile};
 use crate::simd::lanes::Lanes;
+use crate::simd::span::Side;
 
-compile!(for T: Deskew<'_, T> => dispatch);
+compile!(for T: Deskew<'_, T>);
 
-/// The segment of each lane, with its poses laid out as vectors. Times change slowly along a
-/// sweep, so most blocks find these as they need them.
-struct LaneSegments<'a, T> {
-    segments: [&'a Segment<T>; MAX_LANES],
+/// How many times are decoded at once.
+const CHUNK: usize = 8 * MAX_LANES;
+
+/// The segment of each lane, laid out as vectors. Times change slowly along a sweep, so most blocks
+/// find these as they need them.
+#[repr(align(64))]
+struct LaneSegments<T> {
+    starts: [f64; MAX_LANES],
+    ends: [f64; MAX_LANES],
+    rates: [f64; MAX_LANES],
     poses: [[[T; MAX_LANES]; 7]; 2],
 }
 
-impl<'a, T: Float> LaneSegments<'a, T> {
-    fn new(segment: &'a Segment<T>) -> Self {
-        Self {
-            segments: [segment; MAX_LANES],
-            poses: segment
-                .poses
-                .map(|pose| pose.map(|number| [number; MAX_LANES])),
+impl<T: Float> LaneSegments<T> {
+    /// Holds no time.
+    const EMPTY: Self = Self {
+        starts: [0.0; MAX_LANES],
+        ends: [0.0; MAX_LANES],
+        rates: [0.0; MAX_LANES],
+        poses: [[[T::ZERO; MAX_LANES]; 7]; 2],
+    };
+
+    #[inline(always)]
+    fn period(&self, lane: usize) -> Period {
+        Period {
+            start: self.starts[lane],
+            end: self.ends[lane],
+            rate: self.rates[lane],
         }
     }
 
-    /// Moves a lane to the segment for `time`, and says whether the poses reach that time.
+    /// Moves each lane to the segment for its time, and marks those that the poses do not reach.
     #[inline(never)]
-    fn seek(&mut self, lane: usize, time: f64, all: &'a [Segment<T>]) -> bool {
-        let segment = Segment::at(all, time);
-        self.segments[lane] = segment;
-        for (lanes, number) in self
-            .poses
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(segment.poses.as_flattened())
-        {
-            lanes[lane] = *number;
+    fn seek(&mut self, times: &[f64], all: &[Segment<T>]) -> u32 {
+        let (mut segment, mut unreached) = (&all[0], 0);
+        for (lane, &time) in times.iter().enumerate().take(MAX_LANES) {
+            if self.period(lane).holds(time) {
+                continue;
+            }
+            if !segment.period.holds(time) {
+                segment = Segment::at(all, time);
+                unreached |= u32::from(!Segment::span(all).contains(&time)) << lane;
+            }
+            Period {
+                start: self.starts[lane],
+                end: self.ends[lane],
+                rate: self.rates[lane],
+            } = segment.period;
+            for (lanes, number) in self
+                .poses
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(segment.poses.as_flattened())
+            {
+                lanes[lane] = *number;
+            }
         }
-        Segment::span(all).contains(&time)
+        unreached
     }
 }
 
 impl<T: Float> Vectorized for Deskew<'_, T> {
     #[inline(always)]
-    fn vector<V: Lanes<Element = T>>(&mut self, start: usize, outside: &mut usize) -> usize {
-        let (blocks, end) = blocks::<V>(start, self.len());
-        let mut lanes = LaneSegments::new(&self.segments[0]);
-        let (mut times, mut fractions) = ([0.0; MAX_LANES], [T::ZERO; MAX_LANES]);
-        for index in blocks {
-            self.read_times(index, &mut times[..V::COUNT]);
-            let mut unreached = 0;
-            for (lane, &time) in times[..V::COUNT].iter().enumerate() {
-                if !lanes.segments[lane].holds(time) && !lanes.seek(lane, time, self.segments) {
-                    unreached |= 1 << lane;
+    fn vector<V: Lanes<Element = T>>(&mut self, mut start: usize, outside: &mut usize) -> usize {
+        let (mut lanes, mut chunk) = (LaneSegments::EMPTY, [0.0; CHUNK]);
+        loop {
+            let count = CHUNK.min(self.len() - start);
+            self.read_times(start, &mut chunk[..count]);
+            let [from, to] = Side::xyz::<T>(Side::both(&mut self.batch), [self.offset; 2]);
+            let (blocks, end) = blocks::<V>(start, from.loadable.min(start + count));
+            for (index, times) in blocks.zip(chunk.chunks_exact(V::COUNT)) {
+                // These two loops have no branch, so the compiler makes vector code of them.
+                let mut ready = true;
+                for (lane, &time) in times.iter().enumerate() {
+                    ready &= lanes.period(lane).holds(time);
                 }
-                fractions[lane] = lanes.segments[lane].fraction(time);
+                let unreached = if ready {
+                    0
+                } else {
+                    lanes.seek(times, self.segments)
+                };
+                let mut fractions = [T::ZERO; MAX_LANES];
+                for (lane, &time) in times.iter().enumerate() {
+                    fractions[lane] = lanes.period(lane).fraction(time);
+                }
+
+                let poses = each!(end in 2 => each!(@ i [0 1 2 3 4 5 6] from_lanes::<V>(&lanes.poses[end][i])));
+                // SAFETY: the block is loadable.
+                let [x, y, z, _] = unsafe { Any::load(&from, index, 3) };
+                let ([x, y, z], real) = deskewed(&poses, from_lanes(&fractions), [x, y, z]);
+                // SAFETY: `to` is of the sink, and as long as `from`.
+                unsafe { Any::store(&to, index, 3, [x, y, z, z]) };
+                if unreached != 0 {
+                    *outside += (unreached & V::bits(real)).count_ones() as usize;
+                }
             }
-            let poses =
-                each!(end in 2 => each!(@ i [0 1 2 3 4 5 6] from_lanes::<V>(&lanes.poses[end][i])));
-            let [x, y, z, _] = load_points(self.batch.input().field(self.offset), index, 3);
-            let (moved, real) = deskewed(&poses, from_lanes(&fractions), [x, y, z]);
-            store_points(moved, self.batch.sink.exclusive().field(self.offset), index);
-            if unreached != 0 {
-                *outside += (unreached & V::bits(real)).count_ones() as usize;
+            if end < start + CHUNK {
+                return end;
             }
+            start = end;
         }
-        end
     }
 }

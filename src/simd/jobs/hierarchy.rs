@@ -2,11 +2,11 @@
 
 use crate::math::Float;
 use crate::reference::hierarchy::LocalToWorld;
-use crate::simd::dispatch::{Vectorized, compile, dispatch};
+use crate::simd::dispatch::{Vectorized, compile};
 use crate::simd::held::{Held, left, product, right};
 use crate::simd::lanes::Lanes;
 
-compile!(for T: LocalToWorld<'_, T> => dispatch);
+compile!(for T: LocalToWorld<'_, T>);
 
 impl<T: Float> Vectorized for LocalToWorld<'_, T> {
     const ITEM_PER_LANE: bool = false;

@@ -7,10 +7,10 @@ use crate::reference::invert::Invert;
 use crate::simd::across::{
     MAX_LANES, load_matrices, store_matrices, with_last_row, without_last_row,
 };
-use crate::simd::dispatch::{Vectorized, blocks, compile, dispatch};
+use crate::simd::dispatch::{Vectorized, blocks, compile};
 use crate::simd::lanes::Lanes;
 
-compile!(for T: Invert<'_, T> => dispatch);
+compile!(for T: Invert<'_, T>);
 
 impl<T: Float> Vectorized for Invert<'_, T> {
     #[inline(always)]

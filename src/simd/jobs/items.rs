@@ -10,13 +10,13 @@ use crate::reference::items::{Blend, Compose, MoveBoxes, NormalMatrices, Rebase,
 use crate::simd::across::{
     load_items, load_matrices, store_items, store_matrices, with_last_row, without_last_row,
 };
-use crate::simd::dispatch::{Vectorized, blocks, compile, dispatch};
+use crate::simd::dispatch::{Vectorized, blocks, compile};
 use crate::simd::held::{Held, left, product, right};
 use crate::simd::lanes::Lanes;
 use crate::view::Records;
 
-compile!(for T: Compose<'_, T>, Blend<'_, T>, Rows<'_, T>, NormalMatrices<'_, T>, MoveBoxes<'_, T> => dispatch);
-compile!(Rebase<'_> => dispatch);
+compile!(for T: Compose<'_, T>, Blend<'_, T>, Rows<'_, T>, NormalMatrices<'_, T>, MoveBoxes<'_, T>);
+compile!(Rebase<'_>);
 
 impl<T: Float> Vectorized for Compose<'_, T> {
     #[inline(always)]

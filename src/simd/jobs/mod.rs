@@ -12,4 +12,4 @@ mod multiply;
 mod points;
 #[cfg(feature = "alloc")]
 mod skin;
-mod stages;
+mod vertices;

@@ -2,11 +2,11 @@
 
 use crate::math::Float;
 use crate::reference::multiply::{Factors, Multiply};
-use crate::simd::dispatch::{Vectorized, compile, dispatch};
+use crate::simd::dispatch::{Vectorized, compile};
 use crate::simd::held::{left, product, right};
 use crate::simd::lanes::Lanes;
 
-compile!(for T: Multiply<'_, T> => dispatch);
+compile!(for T: Multiply<'_, T>);
 
 impl<T: Float> Vectorized for Multiply<'_, T> {
     const ITEM_PER_LANE: bool = false;

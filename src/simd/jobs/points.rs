@@ -1,147 +1,213 @@
-//! One formula on every point, one point a lane, where both sides are records or both are columns.
+//! One formula on every point, one point a lane.
 
-use super::stages::in_stages;
 use crate::math::float::Precision;
+use crate::reference::Job;
 use crate::reference::formulas::*;
 use crate::reference::points::MapPoints;
-use crate::simd::dispatch::{Vectorized, compile, dispatch};
-use crate::simd::isa::Element;
+use crate::simd::access::{Access, Any, Columns, Packed, Streamed};
+use crate::simd::dispatch::{Run, Vectorized, compile, covering_blocks};
 use crate::simd::lanes::Lanes;
-use crate::simd::memory::{Access, Columns, Packed, Span, Streamed, Strided};
+use crate::simd::span::{Shape, Side, Span};
 use crate::simd::{Backend, Supported};
-use crate::view::{Batch, Coordinates, Layout};
+use crate::view::Batch;
 
 /// The size of a destination from which on it pays to write past the caches.
 const STREAMING_BYTES: usize = 16 << 20;
 
-compile!(for T:
-    MapPoints<'_, Affine<T>>, MapPoints<'_, Clip<T>>, MapPoints<'_, Project<T>>,
-    MapPoints<'_, Homogeneous<T>>, MapPoints<'_, Normal<T>>, MapPoints<'_, Tangent<T>>,
-    MapPoints<'_, Affine2<T>>, MapPoints<'_, Project2<T>>
-    => run
-);
+/// The hot pairs of layouts have loops of their own.
+#[derive(Clone, Copy)]
+enum Route {
+    /// Records of just the coordinates.
+    Tight,
+    Columns,
+    /// Records of four numbers. The flag says whether the destination may be read.
+    Padded(bool),
+    Any,
+}
 
-#[inline]
-fn run<F: Formula<Element: Element>>(job: &mut MapPoints<'_, F>, cpu: Supported) {
-    if cpu.backend() == Backend::Scalar || is_alike::<F>(&job.batch) {
-        return dispatch(job, cpu);
+/// [`MapPoints`] with its layouts worked out.
+pub(crate) struct Walk<'a, F> {
+    formula: &'a F,
+    from: Span<'a>,
+    to: Span<'a>,
+    route: Route,
+}
+
+/// The reference, compiled in this crate.
+pub(crate) trait RunReference {
+    fn run_reference(self);
+}
+
+macro_rules! compile_formulas {
+    ($($formula:ident)*) => {$(
+        compile!(for T: Walk<'_, $formula<T>>);
+        compile_formulas!(@ $formula<f32>, $formula<f64>);
+    )*};
+    (@ $($formula:ty),*) => {$(
+        impl RunReference for MapPoints<'_, $formula> {
+            #[inline(never)]
+            fn run_reference(mut self) {
+                self.reference(0, &mut ());
+            }
+        }
+    )*};
+}
+compile_formulas!(Affine Clip Project Homogeneous Normal Tangent Affine2 Project2);
+
+/// Inlined into the caller, where the layouts are mostly constants, so that short batches are cheap.
+impl<F: Formula> Run for MapPoints<'_, F>
+where
+    for<'a> Walk<'a, F>: Run<Tally = ()>,
+    for<'a> MapPoints<'a, F>: RunReference,
+{
+    #[inline(always)]
+    fn run(&mut self, cpu: Supported) {
+        if cpu.backend() == Backend::Scalar {
+            let (source, sink) = (self.batch.source, self.batch.sink.exclusive());
+            return MapPoints {
+                formula: self.formula,
+                batch: Batch { source, sink },
+            }
+            .run_reference();
+        }
+        let readable = self.batch.sink.readable || self.batch.source.is_none();
+        let [from, to] = Side::both(&mut self.batch);
+        let (from, to) = (
+            from.span::<F::Element>(0, F::READS),
+            to.span::<F::Element>(0, F::WRITES),
+        );
+        let both_packed = |count: usize| from.is_packed(count) && to.is_packed(count);
+        let route = if from.is_f32 != F::Element::IS_F32 || to.is_f32 != F::Element::IS_F32 {
+            Route::Any
+        } else if from.shape == Shape::Columns && to.shape == Shape::Columns {
+            Route::Columns
+        } else if F::READS == F::WRITES && both_packed(F::READS) {
+            Route::Tight
+        } else if both_packed(4) {
+            Route::Padded(readable)
+        } else {
+            Route::Any
+        };
+        // A copy, so that the rest of the job need not exist in memory.
+        let formula = self.formula;
+        Walk {
+            formula: &formula,
+            from,
+            to,
+            route,
+        }
+        .run(cpu);
     }
-    let formula = job.formula;
-    in_stages::<F>(cpu, &mut job.batch, &mut |batch| {
-        dispatch(&mut MapPoints { formula, batch }, cpu)
-    });
 }
 
-/// Whether one loop can serve both sides.
-#[inline(always)]
-fn is_alike<F: Formula>(Batch { source, sink }: &Batch<'_>) -> bool {
-    sink.is_f32 == F::Element::IS_F32
-        && source.as_ref().is_none_or(|source| {
-            source.is_f32 == sink.is_f32 && source.is_columns() == sink.is_columns()
-        })
+impl<F: Formula> Job for Walk<'_, F> {
+    type Element = F::Element;
+    type Tally = ();
+
+    fn len(&self) -> usize {
+        self.to.len
+    }
+
+    fn reference(&mut self, start: usize, (): &mut ()) {
+        for index in start..self.to.len {
+            // SAFETY: both spans have these points and coordinates, and `to` is of the sink.
+            unsafe {
+                let point = self.from.read::<F::Element>(index, F::READS);
+                self.to.write(index, F::WRITES, self.formula.apply(point));
+            }
+        }
+    }
 }
 
-/// Whether these are records of exactly `count` numbers.
-#[inline(always)]
-pub(super) fn is_packed<B: crate::view::Bytes>(points: &Coordinates<B>, count: usize) -> bool {
-    matches!(&points.layout, Layout::Records(records) if records.stride == count * points.number_size())
-}
-
-impl<F: Formula> Vectorized for MapPoints<'_, F> {
+impl<F: Formula> Vectorized for Walk<'_, F> {
     #[inline(always)]
     fn vector<V: Lanes<Element = F::Element>>(&mut self, start: usize, (): &mut ()) -> usize {
-        let (formula, batch) = (self.formula, &mut self.batch);
-        if !is_alike::<F>(batch) {
-            return start;
-        }
-        let both_packed = |count: usize| {
-            is_packed(&batch.sink, count)
-                && batch
-                    .source
-                    .as_ref()
-                    .is_none_or(|source| is_packed(source, count))
-        };
-        let tight = F::READS == F::WRITES && both_packed(F::READS);
-        let in_place = batch.source.is_none();
-        let padded = F::WRITES >= 3
-            && both_packed(4)
-            && (F::WRITES == 4 || V::MASKS_STORES || batch.sink.readable || in_place);
-
-        let reach = if tight || !(padded || in_place) {
-            F::WRITES
-        } else {
-            4
-        };
-        let to = Span::writing(&mut batch.sink, F::READS.max(F::WRITES), reach);
-        let from = match &batch.source {
-            Some(source) => Span::reading(source, F::READS, tight),
-            None => to,
-        };
-
-        // SAFETY: each arm names the layout of both spans, which were measured for it above, and
-        // `is_alike` found their numbers to be `V`'s.
+        let len = self.to.len;
+        // SAFETY: each arm names the layout and precision of both spans, and an end that suits it.
         unsafe {
-            if to.is_columns {
-                walk::<V, F, Columns, Columns>(formula, from, to, start)
-            } else if padded {
-                walk::<V, F, Packed<4>, Packed<4>>(formula, from, to, start)
-            } else if !tight || F::WRITES == 4 {
-                walk::<V, F, Strided, Strided>(formula, from, to, start)
-            } else if F::WRITES == 2 {
-                walk::<V, F, Packed<2>, Packed<2>>(formula, from, to, start)
-            } else if in_place || to.len * to.stride < STREAMING_BYTES {
-                walk::<V, F, Packed<3>, Packed<3>>(formula, from, to, start)
-            } else {
-                let done = walk::<V, F, Streamed, Streamed>(formula, from, to, start);
-                V::finish_streaming();
-                done
+            match self.route {
+                Route::Tight if const { F::READS == 2 } => self.walk::<V, Packed<2>>(start, len),
+                Route::Tight if const { F::READS == 4 } => self.walk::<V, Packed<4>>(start, len),
+                Route::Tight if const { F::IS_LIGHT } && self.is_worth_streaming() => {
+                    let done = self.walk::<V, Streamed>(start, len);
+                    V::finish_streaming();
+                    done
+                }
+                Route::Tight if const { F::WRITES == 3 } => self.walk::<V, Packed<3>>(start, len),
+                Route::Columns => self.walk::<V, Columns>(start, len),
+                Route::Padded(readable)
+                    if const { F::WRITES == 3 } && (readable || V::MASKS_STORES) =>
+                {
+                    self.walk::<V, Packed<4>>(start, self.from.loadable.min(self.to.loadable))
+                }
+                _ => self.walk_any::<V>(start),
             }
         }
     }
 }
 
-/// Applies the formula from `start` to the end of the shorter span, if that is a whole vector of
-/// points, and returns where it stopped.
-///
-/// The second block starts where the destination is aligned and the last ends with the batch, so
-/// each may overlap the one before. That is right in place too, because a block is loaded before
-/// the one before it is stored.
-///
-/// # Safety
-/// The spans must be live, hold `V`'s numbers, and have been measured for these layouts.
-#[inline(always)]
-pub(super) unsafe fn walk<V, F, In, Out>(formula: F, from: Span, to: Span, start: usize) -> usize
-where
-    V: Lanes,
-    F: Formula<Element = V::Element>,
-    In: Access<V>,
-    Out: Access<V>,
-{
-    let end = from.len.min(to.len);
-    if end < start + V::COUNT {
-        return start;
+impl<F: Formula> Walk<'_, F> {
+    #[inline(always)]
+    fn is_in_place(&self) -> bool {
+        self.from.starts[0] == self.to.starts[0]
     }
-    let last = end - V::COUNT;
-    let mut index = start;
-    let mut next = start
-        + if last - start >= 8 * V::COUNT {
-            Out::points_to_alignment(&to, start)
-        } else {
-            V::COUNT
-        };
-    // SAFETY: no block starts after `last`, so each lies within both spans.
-    unsafe {
-        let mut input = In::load(&from, index, F::READS);
-        loop {
-            let result = formula.apply(input);
-            if index == last {
-                Out::store(&to, index, F::WRITES, result);
-                return end;
-            }
-            next = next.min(last);
-            input = In::load(&from, next, F::READS);
-            Out::store(&to, index, F::WRITES, result);
-            (index, next) = (next, next + V::COUNT);
+
+    #[inline(always)]
+    fn is_worth_streaming(&self) -> bool {
+        self.to.len >= STREAMING_BYTES / size_of::<[F::Element; 3]>() && !self.is_in_place()
+    }
+
+    /// Does the points from `start` to `end` if they fill a vector, and returns where it stopped.
+    ///
+    /// The second block starts where the destination is aligned and the last ends at `end`, so each
+    /// may overlap the one before. That is right in place too, because a block is loaded before the
+    /// one before it is stored.
+    ///
+    /// # Safety
+    /// `Layout` must be able to load and store the points up to `end`.
+    #[inline(always)]
+    unsafe fn walk<V: Lanes<Element = F::Element>, Layout: Access<V>>(
+        &self,
+        start: usize,
+        end: usize,
+    ) -> usize {
+        if end < start + V::COUNT {
+            return start;
         }
+        let (formula, from, to, last) = (*self.formula, self.from, self.to, end - V::COUNT);
+        let mut index = start;
+        let mut next = start
+            + if last - start >= 8 * V::COUNT {
+                Layout::points_to_alignment(&to, start)
+            } else {
+                V::COUNT
+            };
+        // SAFETY: no block starts after `last`.
+        unsafe {
+            let mut input = Layout::load(&from, index, F::READS);
+            while index < last {
+                let result = formula.apply(input);
+                next = next.min(last);
+                input = Layout::load(&from, next, F::READS);
+                Layout::store(&to, index, F::WRITES, result);
+                (index, next) = (next, next + V::COUNT);
+            }
+            Layout::store(&to, last, F::WRITES, formula.apply(input));
+        }
+        end
+    }
+
+    #[inline(always)]
+    fn walk_any<V: Lanes<Element = F::Element>>(&self, start: usize) -> usize {
+        let (formula, from, to) = (*self.formula, self.from, self.to);
+        let (blocks, end) = covering_blocks::<V>(start, from.loadable, !self.is_in_place());
+        for index in blocks {
+            // SAFETY: the block is loadable, and the spans are equally long.
+            unsafe {
+                let point: [V; 4] = Any::load(&from, index, F::READS);
+                Any::store(&to, index, F::WRITES, formula.apply(point));
+            }
+        }
+        end
     }
 }
