@@ -204,6 +204,39 @@ fn chunks_of_varying_size_are_read() {
 }
 
 #[test]
+fn laz_from_a_pipe_and_from_the_first_laszip_is_read() {
+    let plain = Las::new(3, 40).bytes();
+    let (packed, expected) = (
+        compressed(&plain),
+        convert("las", "laz", &plain, MOTION).bytes,
+    );
+    let start = u32::from_le_bytes(packed[96..100].try_into().unwrap()) as usize;
+    let offset = &packed[start..start + 8];
+    let offset_last = [&packed[..start], &[0xFF; 8], &packed[start + 8..], offset].concat();
+    let table = u64::from_le_bytes(offset.try_into().unwrap()) as usize;
+    let mut one_stream = [&packed[..start], &packed[start + 8..table]].concat();
+    one_stream[375 + 54] = 1;
+    one_stream[375 + 54 + 12..][..4].fill(0);
+    for file in [offset_last, one_stream] {
+        assert_eq!(apply("laz", file, MOTION).bytes, expected);
+    }
+}
+
+#[test]
+fn layers_that_would_exhaust_the_memory_or_the_stack_are_refused() {
+    let packed = compressed(&Las::new(6, 300).bytes());
+    let word =
+        |offset: usize| u32::from_le_bytes(packed[offset..offset + 4].try_into().unwrap()) as usize;
+    let sizes = word(96) + 8 + 30 + 4;
+    let times = sizes + 36 + (0..8).map(|layer| word(sizes + 4 * layer)).sum::<usize>();
+    for span in [sizes..sizes + 4, times..times + word(sizes + 32)] {
+        let mut damaged = packed.clone();
+        damaged[span].fill(0xFF);
+        assert_mentions(&refusal("laz", damaged, MOTION), &["byte", "damaged"]);
+    }
+}
+
+#[test]
 fn normals_in_the_extra_bytes_turn() {
     let descriptor = |name: &str| [&[0, 0, 9, 0], format!("{name:\0<188}").as_bytes()].concat();
     let las = Las {

@@ -57,6 +57,15 @@ fn running_out_of_room_names_the_output_and_loses_nothing() {
 }
 
 #[test]
+fn a_stream_larger_than_the_memory_allowed_goes_through() {
+    let run = Folder::new().shell(
+        "ulimit -d 62500; head -c 200000000 /dev/zero |
+         \"$AXIFORM\" apply - - --format bin --floats-per-point 1000 --scale 2 | wc -c",
+    );
+    assert_eq!(run.text().trim(), "200000000", "{}", run.stderr);
+}
+
+#[test]
 fn an_interrupt_leaves_the_old_output_and_no_stray_file() {
     for signal in ["-INT", "-TERM"] {
         let folder = Folder::with("out.bin", "old");

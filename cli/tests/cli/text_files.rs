@@ -143,6 +143,19 @@ fn normals_turn_when_named_and_are_pointed_out_when_not() {
 }
 
 #[test]
+fn a_comma_that_may_mark_thousands_is_pointed_out() {
+    assert_mentions(
+        &apply("csv", "\"-1,234\",5,6\n", STEPS).messages,
+        &["warning", "'-1,234'", "thousands"],
+    );
+    assert!(
+        !apply("csv", "\"1,234\",\"0,567\",6\n", STEPS)
+            .messages
+            .contains("warning")
+    );
+}
+
+#[test]
 fn doubtful_columns_are_named_by_hand() {
     assert_moves(
         "a b c d e\nP1 k {z} {x} {y}\nP2 k {Z} {X} {Y}\n",

@@ -119,7 +119,7 @@ impl Codec {
         }
     }
 
-    /// A codec for chunks of one size. It is no newer than the input's, or than its version needs.
+    /// A codec for chunks of one size. Few readers know version 4, so only such an input gets it.
     pub fn for_output(
         header: &Header,
         input: Option<&Self>,
@@ -127,9 +127,7 @@ impl Codec {
     ) -> Result<Self, String> {
         let items = items(header)?;
         let is_layered = items[0].layers > 0;
-        let is_newest = input.map_or(header.minor_version >= 5, |codec| {
-            codec.vlr.items()[0].version() == 4
-        });
+        let is_newest = input.is_some_and(|codec| codec.vlr.items()[0].version() == 4);
         let mut payload = Vec::new();
         payload.extend(if is_layered { LAYERED } else { CHUNKED }.to_le_bytes());
         // The arithmetic coder, LASzip 3.4 revision 0, no options.

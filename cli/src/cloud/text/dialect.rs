@@ -215,6 +215,20 @@ impl<'a> Sample<'a> {
             > self.rows.len()
     }
 
+    /// A coordinate such as `"1,234"` between commas, unless another shows the comma to be decimal.
+    fn doubtful_comma(&self, columns: &[usize]) -> Option<&[u8]> {
+        let coordinates = self.rows.iter().flat_map(|row| {
+            columns
+                .iter()
+                .filter_map(|&column| row.get(column).copied())
+        });
+        let mut with_commas = coordinates.filter(|cell| cell.contains(&b',')).peekable();
+        let first = *with_commas.peek()?;
+        let may_be_thousands = |cell: &[u8]| matches!(cell.strip_prefix(b"-").unwrap_or(cell), whole @ [b'1'..=b'9', .., b',', _, _, _] if whole.len() <= 7);
+        (self.separator == Some(Separator::Byte(b',')) && with_commas.all(may_be_thousands))
+            .then_some(first)
+    }
+
     /// Goes by the first coordinate that has a mark, or else by any number that has.
     fn decimal_mark(&self, columns: &[usize]) -> u8 {
         let coordinates = self
@@ -271,7 +285,7 @@ impl Dialect {
                 "two counts come before the rows, as in PTX, which is not supported",
             ));
         }
-        let (mut names, warnings) = match given {
+        let (mut names, mut warnings) = match given {
             Some(names) => (names.to_vec(), Vec::new()),
             None if sample.rows.is_empty() => (
                 sample
@@ -290,6 +304,8 @@ impl Dialect {
             },
         };
         names.extend((names.len()..sample.width()).map(|index| format!("column{}", index + 1)));
+        let doubtful_comma = sample.doubtful_comma(&axis_columns(&names));
+        warnings.extend(doubtful_comma.map(|cell| format!("the comma in {} was taken for a decimal mark; if it marks thousands, save the file without it", quoted(cell))));
         Ok(Self {
             separator,
             mark: sample.decimal_mark(&axis_columns(&names)),
