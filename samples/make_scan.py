@@ -4,7 +4,11 @@ import math
 import struct
 from pathlib import Path
 
-WALLS = [(-3.0, 5.0), (-2.5, 3.5), (-1.2, 1.6)]  # metres from the sensor along x, y and z
+WALLS = [
+    (-3.0, 5.0),
+    (-2.5, 3.5),
+    (-1.2, 1.6),
+]  # metres from the sensor along x, y and z
 BEAMS = 16
 STEPS = 128
 
@@ -28,7 +32,9 @@ def echo(azimuth: float, elevation: float) -> bytes:
     """The record of the point where one ray meets the room."""
     flat = math.cos(elevation)
     ray = [flat * math.cos(azimuth), flat * math.sin(azimuth), math.sin(elevation)]
-    distance, axis = min((WALLS[axis][part > 0] / part, axis) for axis, part in enumerate(ray))
+    distance, axis = min(
+        (WALLS[axis][part > 0] / part, axis) for axis, part in enumerate(ray)
+    )
     normal = [0.0, 0.0, 0.0]
     normal[axis] = -math.copysign(1.0, ray[axis])
     position = [round(distance * part, 3) for part in ray]
@@ -41,7 +47,9 @@ def main() -> None:
         for step in range(STEPS)
         for beam in range(BEAMS)
     ]
-    Path(__file__).with_name("scan.ply").write_bytes(HEADER.encode() + b"".join(records))
+    Path(__file__).with_name("scan.ply").write_bytes(
+        HEADER.encode() + b"".join(records)
+    )
 
 
 if __name__ == "__main__":

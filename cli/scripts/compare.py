@@ -111,7 +111,9 @@ PDAL_PLY = pdal(
     "--writers.ply.storage_mode=little endian",
     "--writers.ply.dims=X=float,Y=float,Z=float,Intensity=float",
 )
-PDAL_TEXT = pdal("--reader=readers.text", "--writer=writers.text", "--writers.text.precision=3")
+PDAL_TEXT = pdal(
+    "--reader=readers.text", "--writer=writers.text", "--writers.text.precision=3"
+)
 CASES = [
     Case("LAS", "las", write_las, "PDAL", PDAL_LAS),
     Case("binary PLY", "ply", write_ply, "PDAL", PDAL_PLY),
@@ -139,7 +141,9 @@ def run_once(command: list[str], target: Path) -> Cost:
     )
     seconds = time.perf_counter() - started
     if result.returncode != 0 or not target.exists():
-        sys.exit(f"{' '.join(command)} failed:\n{result.stderr.decode(errors='replace')}")
+        sys.exit(
+            f"{' '.join(command)} failed:\n{result.stderr.decode(errors='replace')}"
+        )
     target.unlink()
     return Cost(seconds, int(log.read_text()) * 1024 / 1e6)
 
@@ -149,12 +153,16 @@ def measure(command: list[str], target: Path, runs: int) -> Cost:
     return Cost(min(costs).seconds, max(cost.megabytes for cost in costs))
 
 
-def table_row(case: Case, folder: Path, points: int, runs: int, has_peer: bool) -> list[str]:
+def table_row(
+    case: Case, folder: Path, points: int, runs: int, has_peer: bool
+) -> list[str]:
     count = round(points * case.share_of_points)
     source, target = folder / f"in.{case.extension}", folder / f"out.{case.extension}"
     case.write(source, count)
     subprocess.run(["sync", str(source)], check=True)
-    ours = measure(["axiform", "apply", str(source), str(target), "--matrix", MATRIX], target, runs)
+    ours = measure(
+        ["axiform", "apply", str(source), str(target), "--matrix", MATRIX], target, runs
+    )
     copy = measure(["cp", "--reflink=never", str(source), str(target)], target, runs)
     row = [case.name, f"{count:,}", f"{source.stat().st_size / 1e6:.0f} MB"]
     row += [f"{copy.seconds:.3f} s", str(ours)]
@@ -168,7 +176,9 @@ def table_row(case: Case, folder: Path, points: int, runs: int, has_peer: bool) 
 def processor() -> str:
     listing = Path("/proc/cpuinfo")
     lines = listing.read_text().splitlines() if listing.exists() else []
-    names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    names = [
+        line.split(":")[1].strip() for line in lines if line.startswith("model name")
+    ]
     return f"{names[0]}, {len(names)} threads" if names else platform.machine()
 
 
@@ -178,11 +188,19 @@ def print_row(cells: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, default=10_000_000, help="text gets a fifth of them")
+    parser.add_argument(
+        "--points", type=int, default=10_000_000, help="text gets a fifth of them"
+    )
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--folder", type=Path, help="where the files go [default: temporary]")
-    parser.add_argument("--only", choices=[case.extension for case in CASES], action="append")
-    parser.add_argument("--no-peers", action="store_true", help="time only axiform and cp")
+    parser.add_argument(
+        "--folder", type=Path, help="where the files go [default: temporary]"
+    )
+    parser.add_argument(
+        "--only", choices=[case.extension for case in CASES], action="append"
+    )
+    parser.add_argument(
+        "--no-peers", action="store_true", help="time only axiform and cp"
+    )
     arguments = parser.parse_args()
     needed = ["axiform", "cp", "time"] if arguments.no_peers else TOOLS
     if missing := [tool for tool in needed if shutil.which(tool) is None]:
@@ -197,7 +215,11 @@ def main() -> None:
         for case in CASES:
             if not arguments.only or case.extension in arguments.only:
                 has_peer = not arguments.no_peers
-                print_row(table_row(case, Path(folder), arguments.points, arguments.runs, has_peer))
+                print_row(
+                    table_row(
+                        case, Path(folder), arguments.points, arguments.runs, has_peer
+                    )
+                )
 
 
 if __name__ == "__main__":

@@ -48,7 +48,8 @@ pub enum Command {
     /// Transform a PLY, PCD, LAS, LAZ, XYZ, PTS, CSV or KITTI file
     #[command(
         after_help = APPLY_EXAMPLES,
-        override_usage = "axiform apply <IN> <OUT> <STEP>... [OPTIONS]\n       axiform apply <IN>... --out-dir <FOLDER> <STEP>... [OPTIONS]"
+        override_usage = "axiform apply <IN> <OUT> <STEP>... [OPTIONS]\n       axiform apply \
+         <IN>... --out-dir <FOLDER> <STEP>... [OPTIONS]"
     )]
     Apply(Box<Apply>),
     /// Print the matrix that the steps make, and what it does
@@ -103,16 +104,19 @@ pub struct Info {
 #[command(next_help_heading = "Steps, applied in the order written")]
 pub struct Steps {
     /// Shift
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = steps::translation)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
+    #[arg(value_parser = steps::translation)]
     translate: Vec<DMat4>,
     /// Scale by one factor, or by X,Y,Z
     #[arg(long, value_name = "FACTOR", allow_hyphen_values = true, value_parser = steps::scale)]
     scale: Vec<DMat4>,
     /// Rotate counterclockwise about x, y, z or the axis X,Y,Z
-    #[arg(long, value_name = "AXIS:DEGREES", allow_hyphen_values = true, value_parser = steps::rotation)]
+    #[arg(long, value_name = "AXIS:DEGREES", allow_hyphen_values = true)]
+    #[arg(value_parser = steps::rotation)]
     rotate: Vec<DMat4>,
     /// Apply 16, 12 or 9 numbers, row by row, given inline or in a file
-    #[arg(long, value_name = "TEXT|FILE", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+    #[arg(long, value_name = "TEXT|FILE", allow_hyphen_values = true)]
+    #[arg(value_hint = ValueHint::FilePath)]
     matrix: Vec<OsString>,
     /// Invert all the steps before this one
     #[arg(long, action = ArgAction::Append, num_args = 0, default_missing_value = "true")]

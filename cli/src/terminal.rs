@@ -27,7 +27,8 @@ pub fn escaped(text: &str) -> String {
     let mut result = String::new();
     for character in text.chars() {
         if character.is_control()
-            || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+            || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}')
+            || matches!(character,  '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
         {
             result.extend(character.escape_default());
         } else {

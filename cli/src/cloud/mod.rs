@@ -82,7 +82,8 @@ impl Format {
             Some(format) => Ok(format),
             None if extension.is_empty() => Ok(Self::Text),
             None => Err(Failure::Refused(format!(
-                "not PLY, PCD or LAS, and .{extension} is no extension of text or raw points; --format names the format"
+                "not PLY, PCD or LAS, and .{extension} is no extension of text or raw points; \
+                 --format names the format"
             ))),
         }
     }

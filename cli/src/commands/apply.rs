@@ -180,7 +180,8 @@ fn check_extension(
         return Ok(None);
     }
     let cause = format!(
-        "the output is named .{output}, but keeps the input's format ({}): only LAS and LAZ convert",
+        "the output is named .{output}, but keeps the input's format ({}): \
+         only LAS and LAZ convert",
         format.name()
     );
     match Format::of_extension(output) {

@@ -42,7 +42,8 @@ impl ByteOrder {
 /// Evaluates `$body` with `$number` as the Rust type of `$scalar`.
 macro_rules! with_type {
     ($scalar:expr, $number:ident => $body:expr) => {
-        with_type!($scalar, $number => $body; I8 i8, U8 u8, I16 i16, U16 u16, I32 i32, U32 u32, I64 i64, U64 u64, F32 f32, F64 f64)
+        with_type!($scalar, $number => $body; I8 i8, U8 u8, I16 i16, U16 u16,
+            I32 i32, U32 u32, I64 i64, U64 u64, F32 f32, F64 f64)
     };
     ($scalar:expr, $number:ident => $body:expr; $($variant:ident $rust:ty),*) => {
         match $scalar {
@@ -80,7 +81,8 @@ impl Scalar {
     #[inline(always)]
     pub fn write(self, value: f64, bytes: &mut [u8], order: ByteOrder) {
         with_type!(self, Number => {
-            bytes[..size_of::<Number>()].copy_from_slice(&order.little((value as Number).to_le_bytes()));
+            let stored = order.little((value as Number).to_le_bytes());
+            bytes[..stored.len()].copy_from_slice(&stored);
         });
     }
 
@@ -174,7 +176,8 @@ pub fn find_normal(fields: &[Field]) -> Result<Option<[usize; 3]>> {
         [Some(x), Some(y), Some(z)] => Ok(Some([x, y, z])),
         [None, None, None] => Ok(None),
         _ => Err(Failure::refused(
-            "the normals lack one of their three fields, so they cannot be turned; --positions-only leaves them as they are",
+            "the normals lack one of their three fields, so they cannot be turned; \
+             --positions-only leaves them as they are",
         )),
     }
 }

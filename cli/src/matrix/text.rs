@@ -279,7 +279,9 @@ fn assemble(mut rows: &[Vec<f64>], reading: Reading) -> Result<DMat4, String> {
                 && *last != [0.0, 0.0, 0.0, 1.0]
                 && !reading.projective =>
         {
-            return Err("the first row looks like column numbers; remove it, or use --projective to take it as written".into());
+            return Err("the first row looks like column numbers; remove it, \
+             or use --projective to take it as written"
+                .into());
         }
         _ => {}
     }
@@ -316,7 +318,8 @@ fn assemble(mut rows: &[Vec<f64>], reading: Reading) -> Result<DMat4, String> {
             "use --column-major to read it by columns"
         };
         return Err(format!(
-            "the matrix looks transposed, with its translation in the last row; {remedy}, or --projective to take it as written"
+            "the matrix looks transposed, with its translation in the last row; {remedy}, \
+             or --projective to take it as written"
         ));
     }
     Ok(DMat4::from_rows_array(entries))

@@ -33,7 +33,8 @@ fn info_prints_fixed_forms() {
     let folder = Folder::with("a.ply", ply_points("binary_big_endian", XYZ, &rows()));
     assert_eq!(
         folder.run("info a.ply").text(),
-        "format  ply (binary_big_endian)\npoints  3 (1 missing)\nfields  x, y, z\nx       0.25 to 1\ny       -2 to 4\nz       -1 to 3.5\n"
+        "format  ply (binary_big_endian)\npoints  3 (1 missing)\nfields  x, y, \
+         z\nx       0.25 to 1\ny       -2 to 4\nz       -1 to 3.5\n"
     );
     folder.write(
         "a.pcd",

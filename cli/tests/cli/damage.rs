@@ -22,7 +22,10 @@ pub fn refused_among(extension: &str, files: &[Vec<u8>]) -> Vec<bool> {
         .iter()
         .zip(files)
         .for_each(|(name, file)| folder.write(name, file));
-    let run = folder.shell("ulimit -d 100000; ulimit -t 60; \"$AXIFORM\" apply *.* --out-dir out -q --rotate z:30 --scale 1,-1,1");
+    let run = folder.shell(
+        "ulimit -d 100000; ulimit -t 60; \
+         \"$AXIFORM\" apply *.* --out-dir out -q --rotate z:30 --scale 1,-1,1",
+    );
     assert!(
         matches!(run.status, Some(0 | 1)),
         "{:?}: {}",

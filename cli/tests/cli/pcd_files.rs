@@ -145,7 +145,8 @@ fn the_viewpoint_moves_unless_it_is_kept() {
 fn an_old_header_and_trailing_padding_are_kept_in_silence() {
     let file = |row: &str| {
         format!(
-            "# .PCD v.5\r\nFIELDS x y z\r\nSIZE 4 4 4\r\nTYPE F F F\r\nPOINTS 1\r\nDATA ascii\r\n{row}\r\n\0\0"
+            "# .PCD v.5\r\nFIELDS x y z\r\nSIZE 4 4 4\r\nTYPE F F F\r\nPOINTS 1\r\nDATA \
+             ascii\r\n{row}\r\n\0\0"
         )
     };
     let applied = apply("pcd", file("1 2 3"), "--translate 1,1,1");

@@ -19,7 +19,8 @@ fn every_encoding_and_layout_moves() {
     for encoding in PLY_ENCODINGS {
         for properties in [
             "float x, float y, float z, float nx, float ny, float nz, uchar red",
-            "float q, double x, double y, double z, float normal_x, float normal_y, uchar red, float normal_z",
+            "float q, double x, double y, double z, float normal_x, float normal_y, \
+             uchar red, float normal_z",
             "float32 z, float nz, double x, float ny, float y, float nx, uint8 red",
             "float q, float r, float s, double x, double y, double z, uchar red",
         ] {

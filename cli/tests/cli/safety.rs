@@ -84,7 +84,7 @@ fn an_interrupt_leaves_the_old_output_and_no_stray_file() {
                 .unwrap()
                 .success()
         );
-        // Where the tests run in the background an interrupt is ignored, and half a record fails instead.
+        // In a background job an interrupt is ignored, and half a record fails instead.
         let _ = stdin.write_all(&[0]);
         drop(stdin);
         assert!(!child.wait().unwrap().success());

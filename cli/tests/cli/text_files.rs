@@ -39,7 +39,8 @@ fn ordinary_ways_to_save_a_table_give_the_same_points_and_keep_their_form() {
         "\"Name\",\"Z\",\"X\",\"Y\"\n\"a, \"\"b\"\"\",\"{z}\",\"{x}\",\"{y}\"\n,{Z},{X},{Y}\n",
         "//X Y Z R\n2\n{x} {y} {z} 1\n{X} {Y} {Z} 2\n",
         "# id x y z\n7 {x} {y} {z}\n8 {X} {Y} {Z}\n",
-        "Point name\tNorthing (m)\tEasting (m)\tElevation (m)\npost 1\t{y}\t{x}\t{z}\n\t{Y}\t{X}\t{Z}\n",
+        "Point name\tNorthing (m)\tEasting (m)\tElevation (m)\npost \
+         1\t{y}\t{x}\t{z}\n\t{Y}\t{X}\t{Z}\n",
         "id X [m] Y [m] Z [m]\n1 {x} {y} {z}\n2 {X} {Y} {Z}\n",
         ",x,y,z\n,m,m,m\n0,{x},{y},{z}\n1,{X},{Y},{Z}\n",
         "1\n{x} {y} {z}\n1\n{X} {Y} {Z}\n",

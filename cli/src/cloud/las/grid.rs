@@ -69,7 +69,8 @@ impl Grid {
             )
         });
         Failure::Refused(format!(
-            "the moved {} spans {}, too much for 32-bit integers at a scale of {}; --las-scale {} would hold it",
+            "the moved {} spans {}, too much for 32-bit integers at a scale of {}; \
+             --las-scale {} would hold it",
             ["x", "y", "z"][axis],
             rounded(spans[axis], 6),
             exact(self.scales[axis]),

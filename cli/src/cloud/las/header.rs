@@ -94,7 +94,8 @@ impl Header {
                 return fail(
                     at::RECORD_LENGTH,
                     format!(
-                        "records of {record_length} bytes are too short for point format {point_format}"
+                        "records of {record_length} bytes are too short for point format \
+                         {point_format}"
                     ),
                 );
             }

@@ -202,7 +202,11 @@ fn report(header: &Header, job: &Job, grid: Grid, extent: &Extent) -> Report {
             .push("the coordinate system records were kept, and may no longer hold".into());
     }
     if header.has(Purpose::SpatialIndex) {
-        report.notes.push("the spatial index cannot survive and was dropped: the output is plain LAS or LAZ, not COPC".into());
+        report.notes.push(
+            "the spatial index cannot survive and was dropped: \
+             the output is plain LAS or LAZ, not COPC"
+                .into(),
+        );
     }
     report
 }

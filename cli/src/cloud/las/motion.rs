@@ -88,7 +88,8 @@ impl<'a> Motion<'a> {
             .filter(|_| !job.shape.is_translation && !job.options.positions_only);
         if waveform_direction.is_some() && job.shape.is_projective {
             return Err(Failure::refused(
-                "a projective matrix cannot turn the waveform directions; --positions-only leaves them as they are",
+                "a projective matrix cannot turn the waveform directions; \
+                 --positions-only leaves them as they are",
             ));
         }
         let origin_on = |grid: Grid| [0, 1, 2].map(|axis| -grid.offsets[axis] / grid.scales[axis]);

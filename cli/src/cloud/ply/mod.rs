@@ -143,7 +143,10 @@ impl Plan<'_> {
                     .map(|(_, field)| format!("each face's list {} keeps its order", field.name)),
             );
         } else if reverses && is_surface {
-            report.warnings.push(format!("the matrix mirrors, but the winding of the {name} element cannot be reversed: the surface is inside out"));
+            report.warnings.push(format!(
+                "the matrix mirrors, but the winding of the {name} element cannot be reversed: \
+                 the surface is inside out"
+            ));
         }
         let has_position = find_position(fields).is_ok() || self.element.is_named("camera");
         if has_position && !self.mover.job.shape.is_identity {

@@ -41,7 +41,8 @@ impl Winding {
             .filter(|&(_, length)| length > 0);
         if let Some((_, length)) = texcoord.filter(|&(_, length)| length != 2 * corners) {
             return Err(format!(
-                "a face of {corners} corners has {length} texture coordinates, so it cannot be reversed; --keep-winding leaves the faces"
+                "a face of {corners} corners has {length} texture coordinates, \
+                 so it cannot be reversed; --keep-winding leaves the faces"
             ));
         }
         for corner in 1..corners.div_ceil(2) {

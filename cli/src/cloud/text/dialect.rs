@@ -153,7 +153,7 @@ impl<'a> Sample<'a> {
             .map_or(0, |last| last + 1);
         let is_short =
             !self.rows.is_empty() && self.rows.iter().all(|row| filled(row) > names.len());
-        // Blanks cannot show an empty cell, so a longer header is a sentence or has names with blanks.
+        // Blanks cannot show an empty cell, so a longer header has names with blanks in them.
         let is_long = self.separator == Some(Separator::Blanks)
             && named > self.width()
             && axis_columns(names) != [0, 1, 2];
@@ -162,7 +162,8 @@ impl<'a> Sample<'a> {
             return Err(Failure::at_line(
                 *line,
                 format_args!(
-                    "the header names {named} columns, but the rows have {width}; --columns names them by hand"
+                    "the header names {named} columns, but the rows have {width}; \
+                     --columns names them by hand"
                 ),
             ));
         }
@@ -188,7 +189,12 @@ impl<'a> Sample<'a> {
                         "the header names only two of x, y and z; --columns names them by hand",
                     ));
                 }
-                doubts.push(format!("line {} ({}) does not name x, y and z, so the first three columns were taken; --columns names others", index + 1, quoted(line)));
+                doubts.push(format!(
+                    "line {} ({}) does not name x, y and z, \
+                     so the first three columns were taken; --columns names others",
+                    index + 1,
+                    quoted(line)
+                ));
             }
         }
         let counts_up = |pair: &[Vec<&[u8]>]| {
@@ -197,7 +203,11 @@ impl<'a> Sample<'a> {
                 .is_some_and(|(a, b)| b.checked_sub(a) == Some(1))
         };
         if self.width() > 3 && self.rows.len() > 2 && self.rows.windows(2).all(counts_up) {
-            doubts.push("column 1 looks like a row number but was taken for x; --columns _,x,y,z passes over it".into());
+            doubts.push(
+                "column 1 looks like a row number but was taken for x; \
+                 --columns _,x,y,z passes over it"
+                    .into(),
+            );
         }
         Ok(doubts)
     }
@@ -224,7 +234,10 @@ impl<'a> Sample<'a> {
         });
         let mut with_commas = coordinates.filter(|cell| cell.contains(&b',')).peekable();
         let first = *with_commas.peek()?;
-        let may_be_thousands = |cell: &[u8]| matches!(cell.strip_prefix(b"-").unwrap_or(cell), whole @ [b'1'..=b'9', .., b',', _, _, _] if whole.len() <= 7);
+        let may_be_thousands = |cell: &[u8]| {
+            let digits = cell.strip_prefix(b"-").unwrap_or(cell);
+            digits.len() <= 7 && matches!(digits, [b'1'..=b'9', .., b',', _, _, _])
+        };
         (self.separator == Some(Separator::Byte(b',')) && with_commas.all(may_be_thousands))
             .then_some(first)
     }
@@ -305,7 +318,13 @@ impl Dialect {
         };
         names.extend((names.len()..sample.width()).map(|index| format!("column{}", index + 1)));
         let doubtful_comma = sample.doubtful_comma(&axis_columns(&names));
-        warnings.extend(doubtful_comma.map(|cell| format!("the comma in {} was taken for a decimal mark; if it marks thousands, save the file without it", quoted(cell))));
+        warnings.extend(doubtful_comma.map(|cell| {
+            format!(
+                "the comma in {} was taken for a decimal mark; \
+                 if it marks thousands, save the file without it",
+                quoted(cell)
+            )
+        }));
         Ok(Self {
             separator,
             mark: sample.decimal_mark(&axis_columns(&names)),

@@ -58,7 +58,11 @@ pub fn transform(
         report.warnings.append(&mut dialect.warnings);
     }
     if dialect.has_unnamed_normals && job.turns_directions() {
-        report.warnings.push("columns 4 to 6 look like normals but were left alone; --columns x,y,z,nx,ny,nz turns them".into());
+        report.warnings.push(
+            "columns 4 to 6 look like normals but were left alone; \
+             --columns x,y,z,nx,ny,nz turns them"
+                .into(),
+        );
     }
     let (found, announced) = (
         totals.tally.points,

@@ -97,7 +97,8 @@ pub fn pcd(encoding: &str, fields: &str, height: usize, rows: &[Vec<f64>]) -> Ve
             .join(" ")
     };
     let mut file = format!(
-        "# .PCD v0.7\nVERSION 0.7\nFIELDS {}\nSIZE {}\nTYPE {}\nCOUNT {}\nWIDTH {}\nHEIGHT {height}\n\
+        "# .PCD v0.7\nVERSION 0.7\nFIELDS {}\nSIZE {}\nTYPE {}\nCOUNT {}\nWIDTH \
+         {}\nHEIGHT {height}\n\
          VIEWPOINT 0 0 0 1 0 0 0\nPOINTS {}\nDATA {encoding}\n",
         line(|name, _| name),
         line(|_, kind| &kind[1..]),

@@ -23,7 +23,7 @@ impl Table {
         Some([find(names[0])?, find(names[1])?, find(names[2])?])
     }
 
-    /// Checks that `self` is `before` after `MOTION`, with the same bits in all that is not geometry.
+    /// Checks that `self` is `before` after `MOTION`, with the same bits in all but the geometry.
     #[track_caller]
     pub fn assert_moved_from(&self, before: &Self) {
         assert_eq!(
@@ -139,7 +139,7 @@ pub fn las(bytes: &[u8]) -> LasCloud {
     let mut bytes = bytes.to_vec();
     // The reader refuses 1.5, whose header only adds to that of 1.4.
     bytes[25] = bytes[25].min(4);
-    // It also takes the chunk size of zero in the oldest LAZ, which is one stream, for a missing table.
+    // It also trips on the chunk size of zero in the oldest LAZ, which is one stream.
     let user = bytes
         .windows(14)
         .position(|window| window == b"laszip encoded");
