@@ -98,8 +98,9 @@ impl Kernel {
         if self.parallel && threads::pays(job.len(), cost) {
             return threads::share(self.cpu, cost, job);
         }
-        let _ = cost;
-        job.run(self.cpu)
+        let (_, mut tally) = (cost, J::Tally::default());
+        job.run(self.cpu, &mut tally);
+        tally
     }
 }
 

@@ -75,7 +75,7 @@ macro_rules! operation {
     (@run $kernel:ident, $matrix:ident, $float:ty, $cost:literal, $formula:expr, $batch:expr) => {
         let batch = $batch;
         with_precision!(F = $float, {
-            let formula = $formula(cast(*$matrix));
+            let formula = &$formula(cast(*$matrix));
             $kernel.run($cost, MapPoints { formula, batch })
         })
     };

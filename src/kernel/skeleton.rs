@@ -138,7 +138,7 @@ impl Kernel {
                 local,
                 world,
             }
-            .run(self.cpu);
+            .run(self.cpu, &mut ());
         });
     }
 

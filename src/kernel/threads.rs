@@ -19,15 +19,16 @@ pub(super) fn pays(len: usize, cost: usize) -> bool {
 
 /// The caller works too, and takes whatever a busy or sleeping pool has not come for.
 #[inline(never)]
-pub(super) fn share<J: Run + TakeFront + Send>(
-    cpu: Supported,
-    cost: usize,
-    mut job: J,
-) -> J::Tally {
+pub(super) fn share<J: Run + TakeFront + Send>(cpu: Supported, cost: usize, job: J) -> J::Tally {
+    let alone = |mut job: J| {
+        let mut tally = J::Tally::default();
+        job.run(cpu, &mut tally);
+        tally
+    };
     let len = job.len();
     let workers = rayon::current_num_threads().min(len.saturating_mul(cost) / WORTH_A_THREAD);
     if workers < 2 {
-        return job.run(cpu);
+        return alone(job);
     }
     let piece = len.div_ceil(workers).next_multiple_of(GRAIN);
     let shared = Mutex::new((job, J::Tally::default()));
@@ -37,8 +38,8 @@ pub(super) fn share<J: Run + TakeFront + Send>(
         (count > 0).then(|| job.take_front(count))
     };
     let work = || {
-        while let Some(mut part) = next_piece() {
-            let tally = part.run(cpu);
+        while let Some(part) = next_piece() {
+            let tally = alone(part);
             lock(&shared).1.merge(tally);
         }
     };

@@ -5,7 +5,7 @@ use crate::math::normal::{levelled, mirrors, normal_matrix, turn_normal};
 use crate::math::{Float, Matrix3, Matrix4};
 
 /// A function from the first `READS` coordinates of a point to the first `WRITES` of its result.
-pub(crate) trait Formula: Copy + Send {
+pub(crate) trait Formula: Copy + Sync {
     type Element: Float;
     const READS: usize;
     const WRITES: usize;

@@ -5,7 +5,7 @@ use super::formulas::Formula;
 use crate::view::{Batch, TakeFront};
 
 pub(crate) struct MapPoints<'a, F> {
-    pub formula: F,
+    pub formula: &'a F,
     pub batch: Batch<'a>,
 }
 

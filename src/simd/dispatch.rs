@@ -1,7 +1,8 @@
 //! Hands a job to the instruction sets, widest first.
 
+use super::isa::{self, Element};
 use super::lanes::Lanes;
-use super::{Backend, Supported, isa};
+use super::{Backend, Supported};
 use crate::reference::Job;
 
 /// A job with vector code.
@@ -20,9 +21,9 @@ pub(super) trait Vectorized: Job {
     ) -> usize;
 
     /// Does the few items that no vector took.
-    #[inline]
+    #[inline(always)]
     fn leftovers(&mut self, start: usize, tally: &mut Self::Tally) {
-        self.reference(start, tally);
+        reference(self, start, tally);
     }
 }
 
@@ -58,7 +59,7 @@ pub(super) fn covering_blocks<V: Lanes>(
 
 /// A job of one precision, compiled in this crate rather than in the caller's.
 pub(crate) trait Run: Job {
-    fn run(&mut self, cpu: Supported) -> Self::Tally;
+    fn run(&mut self, cpu: Supported, tally: &mut Self::Tally);
 }
 
 /// Implements [`Run`] for jobs. After `for T`, each is compiled with `T` as both precisions.
@@ -76,48 +77,77 @@ macro_rules! compile {
     ($($job:ty),+) => {$(
         impl $crate::simd::Run for $job {
             #[inline(never)]
-            fn run(&mut self, cpu: $crate::simd::Supported) -> Self::Tally {
-                $crate::simd::dispatch::dispatch(self, cpu)
+            fn run(&mut self, cpu: $crate::simd::Supported, tally: &mut Self::Tally) {
+                $crate::simd::dispatch::dispatch(self, cpu, tally);
             }
         }
     )+};
 }
 pub(super) use compile;
 
-/// What is too short for the chosen back end falls to the narrower ones that it includes.
-#[inline]
-pub(super) fn dispatch<J: Vectorized<Element: isa::Element>>(
+/// Each instruction set passes what is too short for it to the next narrower one. Every step is a
+/// tail call, which keeps short batches cheap.
+#[inline(always)]
+pub(super) fn dispatch<J: Vectorized<Element: Element>>(
     job: &mut J,
     cpu: Supported,
-) -> J::Tally {
-    let mut tally = J::Tally::default();
-    let (backend, len) = (cpu.backend(), job.len());
-    if backend == Backend::Scalar {
-        job.reference(0, &mut tally);
-        return tally;
+    tally: &mut J::Tally,
+) {
+    match cpu.backend() {
+        // SAFETY: `cpu` proves that this CPU has AVX-512.
+        #[cfg(backend_x86)]
+        Backend::Avx512 if fills(job, 0, 512) => unsafe { isa::avx512::run(job, 0, tally) },
+        // SAFETY: `cpu` proves AVX2, which the check for AVX-512 includes.
+        #[cfg(backend_x86)]
+        Backend::Avx512 | Backend::Avx2 => unsafe { finish_with_avx2(job, 0, tally) },
+        Backend::Scalar => reference(job, 0, tally),
+        _ => finish_with_v128(job, 0, tally),
     }
+}
 
-    let fills = |done: usize, bits: usize| match J::ITEM_PER_LANE {
-        true => len - done >= (bits / 8 / size_of::<J::Element>()).max(4),
-        false => done < len,
-    };
-    let mut done = 0;
-    #[cfg(backend_x86)]
-    {
-        if backend == Backend::Avx512 && fills(done, 512) {
-            // SAFETY: `cpu` proves that this CPU has AVX-512.
-            done = unsafe { isa::avx512::run(job, done, &mut tally) };
-        }
-        if matches!(backend, Backend::Avx2 | Backend::Avx512) && fills(done, 256) {
-            // SAFETY: `cpu` proves AVX2, which the check for AVX-512 includes.
-            done = unsafe { isa::avx2::run(job, done, &mut tally) };
-        }
+/// # Safety
+/// The CPU must have AVX2.
+#[cfg(backend_x86)]
+#[inline(always)]
+pub(super) unsafe fn finish_with_avx2<J: Vectorized<Element: Element>>(
+    job: &mut J,
+    start: usize,
+    tally: &mut J::Tally,
+) {
+    match fills(job, start, 256) {
+        // SAFETY: the caller vouches for AVX2.
+        true => unsafe { isa::avx2::run(job, start, tally) },
+        false => finish_with_v128(job, start, tally),
     }
-    if fills(done, 128) {
-        done = isa::v128::run(job, done, &mut tally);
+}
+
+#[inline(always)]
+pub(super) fn finish_with_v128<J: Vectorized<Element: Element>>(
+    job: &mut J,
+    start: usize,
+    tally: &mut J::Tally,
+) {
+    match fills(job, start, 128) {
+        true => isa::v128::run(job, start, tally),
+        false => finish(job, start, tally),
     }
-    if done < len {
-        job.leftovers(done, &mut tally);
+}
+
+#[inline(always)]
+pub(super) fn finish<J: Vectorized>(job: &mut J, start: usize, tally: &mut J::Tally) {
+    if start < job.len() {
+        job.leftovers(start, tally);
     }
-    tally
+}
+
+/// Whether the items from `start` on are enough for vectors of this width.
+#[inline(always)]
+fn fills<J: Vectorized>(job: &J, start: usize, bits: usize) -> bool {
+    let lanes = (bits / 8 / size_of::<J::Element>()).max(4);
+    job.len() - start >= if J::ITEM_PER_LANE { lanes } else { 1 }
+}
+
+#[inline(never)]
+fn reference<J: Job + ?Sized>(job: &mut J, start: usize, tally: &mut J::Tally) {
+    job.reference(start, tally);
 }

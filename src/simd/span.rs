@@ -148,6 +148,25 @@ impl<'a> Side<'a> {
 }
 
 impl Span<'_> {
+    /// # Safety
+    /// `len` records of exactly `count` numbers of type `T` must start at `start`.
+    #[inline(always)]
+    pub unsafe fn tight<T: Float>(start: *mut u8, len: usize, count: usize) -> Self {
+        Self {
+            starts: each!(i in 4 => start.wrapping_add(i * size_of::<T>())),
+            stride: count * size_of::<T>(),
+            len,
+            loadable: len.saturating_sub(usize::from(count == 2)),
+            shape: if count == 3 {
+                Shape::Xyz
+            } else {
+                Shape::Records
+            },
+            is_f32: T::IS_F32,
+            borrow: PhantomData,
+        }
+    }
+
     /// Whether these are records of exactly `count` numbers.
     #[inline(always)]
     pub fn is_packed(&self, count: usize) -> bool {

@@ -95,8 +95,8 @@ macro_rules! points_in_records {
     };
     ($point:ident, $n:tt, [$($generics:tt)*] $slice:ty) => {
         points!([P: $point, $($generics)*] $slice, $n, P::Scalar,
-            |self| in_records::<P, P::Scalar, $n, _>(Records::packed::<P>(cast_slice(&self[..]))),
-            in_records::<P, P::Scalar, $n, _>(Records::packed::<P>(cast_slice_mut(&mut self[..]))));
+            |self| in_records::<P, P::Scalar, $n, _>(Records::of(&self[..])),
+            in_records::<P, P::Scalar, $n, _>(Records::of_mut(&mut self[..])));
     };
 }
 points_in_records!(Point2, 2);

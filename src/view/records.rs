@@ -49,10 +49,14 @@ pub(crate) struct Records<B> {
     pub len: usize,
 }
 
+const fn field_size<F>() -> usize {
+    const { assert!(size_of::<F>() > 0, "a field needs a size") };
+    size_of::<F>()
+}
+
 /// Where a field of type `F` ends within its record.
 pub(super) fn field_end<F>(stride: usize, offset: usize) -> Result<usize, LayoutError> {
-    const { assert!(size_of::<F>() > 0, "a field needs a size") };
-    let size = size_of::<F>();
+    let size = field_size::<F>();
     let end = offset.checked_add(size).filter(|end| *end <= stride);
     end.ok_or(LayoutError::FieldOutsideRecord {
         offset,
@@ -70,18 +74,6 @@ impl<B: Bytes> Records<B> {
             .checked_sub(needed)
             .map_or(0, |spare| spare / stride + 1);
         Self { bytes, stride, len }
-    }
-
-    /// The elements of a slice of `F`.
-    #[inline]
-    pub fn packed<F>(bytes: B) -> Self {
-        const { assert!(size_of::<F>() > 0, "a field needs a size") };
-        let stride = size_of::<F>();
-        Self {
-            len: bytes.len() / stride,
-            bytes,
-            stride,
-        }
     }
 
     /// The same records, without the first `offset` bytes of the first.
@@ -112,7 +104,27 @@ impl<B: Bytes> Records<B> {
     }
 }
 
-impl Records<&mut [u8]> {
+impl<'a> Records<&'a [u8]> {
+    #[inline]
+    pub fn of<F: Pod>(items: &'a [F]) -> Self {
+        Self {
+            bytes: bytemuck::cast_slice(items),
+            stride: field_size::<F>(),
+            len: items.len(),
+        }
+    }
+}
+
+impl<'a> Records<&'a mut [u8]> {
+    #[inline]
+    pub fn of_mut<F: Pod>(items: &'a mut [F]) -> Self {
+        Self {
+            len: items.len(),
+            stride: field_size::<F>(),
+            bytes: bytemuck::cast_slice_mut(items),
+        }
+    }
+
     #[inline]
     pub fn exclusive(&mut self) -> Records<&mut [u8]> {
         Records {

@@ -116,13 +116,13 @@ macro_rules! from_slices {
     ($slice:ty $(, const $count:ident)?) => {
         impl<'a, F: Pod $(, const $count: usize)?> From<&'a $slice> for Strided<'a, F> {
             fn from(fields: &'a $slice) -> Self {
-                Self::over(Records::packed::<F>(bytemuck::cast_slice(&fields[..])))
+                Self::over(Records::of(&fields[..]))
             }
         }
 
         impl<'a, F: Pod $(, const $count: usize)?> From<&'a mut $slice> for StridedMut<'a, F> {
             fn from(fields: &'a mut $slice) -> Self {
-                Self::over(Records::packed::<F>(bytemuck::cast_slice_mut(&mut fields[..])))
+                Self::over(Records::of_mut(&mut fields[..]))
             }
         }
     };

@@ -3,16 +3,18 @@
 use super::Element;
 use super::x86::{arch::*, on_registers, operators, vector};
 use crate::math::arithmetic::{Arithmetic, Ring, each};
-use crate::simd::dispatch::Vectorized;
+use crate::simd::dispatch::{Vectorized, finish_with_v128};
 use crate::simd::lanes::{Lanes, deinterleave_quads, interleave_quads, single};
 
+#[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
     job: &mut J,
     start: usize,
     tally: &mut J::Tally,
-) -> usize {
-    job.vector::<<J::Element as Element>::Avx2>(start, tally)
+) {
+    let done = job.vector::<<J::Element as Element>::Avx2>(start, tally);
+    finish_with_v128(job, done, tally);
 }
 
 /// A mask is a vector with all bits set in its true lanes.

@@ -4,16 +4,19 @@ use super::Element;
 use super::avx2::F32x8;
 use super::x86::{arch::*, on_registers, operators, vector};
 use crate::math::arithmetic::{Arithmetic, Ring, each};
-use crate::simd::dispatch::Vectorized;
+use crate::simd::dispatch::{Vectorized, finish_with_avx2};
 use crate::simd::lanes::{Lanes, picked, single};
 
+#[inline(never)]
 #[target_feature(enable = "avx512f,avx512dq,avx512vl")]
 pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
     job: &mut J,
     start: usize,
     tally: &mut J::Tally,
-) -> usize {
-    job.vector::<<J::Element as Element>::Avx512>(start, tally)
+) {
+    let done = job.vector::<<J::Element as Element>::Avx512>(start, tally);
+    // SAFETY: AVX-512 includes AVX2.
+    unsafe { finish_with_avx2(job, done, tally) }
 }
 
 /// Builds a constant vector of lane numbers from an expression of the lane.

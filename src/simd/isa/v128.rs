@@ -9,7 +9,7 @@ use super::Element;
 #[cfg(backend_x86)]
 use super::x86::arch;
 use crate::math::arithmetic::{Arithmetic, each};
-use crate::simd::dispatch::Vectorized;
+use crate::simd::dispatch::{Vectorized, finish};
 use crate::simd::lanes::{Lanes, picked, single, store_leading};
 
 #[inline(never)]
@@ -17,8 +17,9 @@ pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
     job: &mut J,
     start: usize,
     tally: &mut J::Tally,
-) -> usize {
-    job.vector::<<J::Element as Element>::V128>(start, tally)
+) {
+    let done = job.vector::<<J::Element as Element>::V128>(start, tally);
+    finish(job, done, tally);
 }
 
 #[inline(always)]

@@ -41,6 +41,7 @@ impl<T: Float> Vectorized for Invert<'_, T> {
         end
     }
 
+    #[inline(never)]
     fn leftovers(&mut self, start: usize, failures: &mut usize) {
         for index in start..self.out.len() {
             self.one(index, failures, Matrix4::inverse);

@@ -1,11 +1,9 @@
 //! Poses, boxes and derived matrices, item by item.
 
-use bytemuck::cast_slice_mut;
-
 use crate::math::arithmetic::each;
 use crate::math::formula::{compose, interpolate, transform_box};
 use crate::math::normal::normal_matrix;
-use crate::math::{BoundingBox, DMat4, Float, Transform};
+use crate::math::{DMat4, Float};
 use crate::reference::items::{Blend, Compose, MoveBoxes, NormalMatrices, Rebase, Rows};
 use crate::simd::across::{
     load_items, load_matrices, store_items, store_matrices, with_last_row, without_last_row,
@@ -38,11 +36,7 @@ impl<T: Float> Vectorized for Blend<'_, T> {
         for index in blocks {
             let from = load_items(&self.from.unwrap_or(self.out)[index..]);
             let poses = interpolate(&from, &load_items(&self.to[index..]), fraction);
-            store_items(
-                poses,
-                &mut Records::packed::<Transform<T>>(cast_slice_mut(self.out)),
-                index,
-            );
+            store_items(poses, &mut Records::of_mut(self.out), index);
         }
         end
     }
@@ -65,7 +59,7 @@ impl<T: Float> Vectorized for MoveBoxes<'_, T> {
     #[inline(always)]
     fn vector<V: Lanes<Element = T>>(&mut self, start: usize, (): &mut ()) -> usize {
         let (blocks, end) = blocks::<V>(start, self.out.len());
-        let mut out = Records::packed::<BoundingBox<T>>(cast_slice_mut(self.out));
+        let mut out = Records::of_mut(self.out);
         for index in blocks {
             let columns = without_last_row(load_matrices::<V>(&self.matrices[index..]));
             store_items(

@@ -13,3 +13,4 @@ mod points;
 #[cfg(feature = "alloc")]
 mod skin;
 mod vertices;
+mod walk;
