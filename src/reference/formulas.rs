@@ -9,22 +9,28 @@ pub(crate) trait Formula: Copy + Sync {
     type Element: Float;
     const READS: usize;
     const WRITES: usize;
-    /// Whether memory rather than arithmetic limits it on packed x, y and z.
-    const IS_LIGHT: bool = false;
 
     fn apply<A: Arithmetic<Element = Self::Element>>(&self, point: [A; 4]) -> [A; 4];
+
+    /// The matrix, if this is [`Affine`], whose packed points get the most tuning.
+    #[inline(always)]
+    fn as_affine(&self) -> Option<&Matrix4<Self::Element>> {
+        None
+    }
 }
 
 macro_rules! formula {
-    ($name:ident: $reads:literal => $writes:literal, $(light: $light:literal,)? |$this:ident, $point:pat_param| $result:block) => {
+    ($name:ident: $reads:literal => $writes:literal,  |$this:ident, $point:pat_param| $result:block $(, $more:item)?) => {
         impl<T: Float> Formula for $name<T> {
             type Element = T;
             const READS: usize = $reads;
             const WRITES: usize = $writes;
-            $(const IS_LIGHT: bool = $light;)?
+
 
             #[inline(always)]
             fn apply<A: Arithmetic<Element = T>>(&$this, $point: [A; 4]) -> [A; 4] $result
+
+            $($more)?
         }
     };
 }
@@ -65,8 +71,12 @@ impl<T: Float> Affine<T> {
     }
 }
 
-formula!(Affine: 3 => 3, light: true, |self, [x, y, z, _]| {
+formula!(Affine: 3 => 3,  |self, [x, y, z, _]| {
     each!(row in 4 => position(&self.0, row, [x, y, z]))
+},
+#[inline(always)]
+fn as_affine(&self) -> Option<&Matrix4<T>> {
+    Some(&self.0)
 });
 
 #[derive(Clone, Copy)]

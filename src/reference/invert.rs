@@ -16,24 +16,24 @@ pub(crate) struct Invert<'a, T> {
 }
 
 impl<T: Float> Invert<'_, T> {
-    /// Does one item with the given routine, and counts it if it has no inverse.
+    /// The result for one item by the given routine. It counts as a failure if it is the fallback.
     #[inline(always)]
     pub fn one(
-        &mut self,
+        &self,
         index: usize,
         failures: &mut usize,
         invert: impl Fn(&Matrix4<T>) -> Option<Matrix4<T>>,
-    ) {
+    ) -> Matrix4<T> {
         let mut matrix = self.source.unwrap_or(self.out)[index];
         if self.affine {
             for (column, identity) in matrix.columns.iter_mut().zip(Matrix4::IDENTITY.columns) {
                 column[3] = identity[3];
             }
         }
-        self.out[index] = invert(&matrix).unwrap_or_else(|| {
+        invert(&matrix).unwrap_or_else(|| {
             *failures += 1;
             *self.fallback
-        });
+        })
     }
 }
 
@@ -47,7 +47,7 @@ impl<T: Float> Job for Invert<'_, T> {
 
     fn reference(&mut self, start: usize, failures: &mut usize) {
         for index in start..self.len() {
-            self.one(index, failures, |matrix| {
+            self.out[index] = self.one(index, failures, |matrix| {
                 match plain_inverse(&matrix.columns) {
                     (columns, true) => Some(Matrix4 { columns }),
                     (_, false) => careful_inverse(matrix),

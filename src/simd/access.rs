@@ -129,6 +129,25 @@ impl<V: Lanes, const N: usize> Access<V> for Packed<N> {
     }
 }
 
+/// Packed x, y and z, left as they lie in memory: three vectors, with no lane for each point.
+pub(super) struct Untouched;
+
+impl<V: Lanes> Access<V> for Untouched {
+    const PITCH: usize = 3;
+
+    #[inline(always)]
+    unsafe fn load(span: &Span<'_>, index: usize, _: usize) -> [V; 4] {
+        // SAFETY: the points are three vectors.
+        unsafe { each!(i in 4 => V::load(span.point(index).add(i.min(2) * size_of::<V>()))) }
+    }
+
+    #[inline(always)]
+    unsafe fn store(span: &Span<'_>, index: usize, _: usize, vectors: [V; 4]) {
+        // SAFETY: the points are three vectors.
+        unsafe { each!(i in 3 => vectors[i].store(span.point(index).add(i * size_of::<V>()))) };
+    }
+}
+
 /// `Packed<3>` for batches far larger than the caches. `finish_streaming` must follow its stores.
 pub(super) struct Streamed;
 

@@ -9,6 +9,9 @@ use crate::reference::Job;
 pub(super) trait Vectorized: Job {
     /// False where a vector holds part of one item, so that any number of items will do.
     const ITEM_PER_LANE: bool = true;
+    /// False where 512-bit vectors measure slower than 256-bit ones.
+    #[cfg_attr(not(backend_x86), expect(dead_code))]
+    const GAINS_FROM_512_BITS: bool = true;
 
     /// Does items from `start` on, as many as suit `V`, and returns the index after them.
     ///
@@ -96,7 +99,9 @@ pub(super) fn dispatch<J: Vectorized<Element: Element>>(
     match cpu.backend() {
         // SAFETY: `cpu` proves that this CPU has AVX-512.
         #[cfg(backend_x86)]
-        Backend::Avx512 if fills(job, 0, 512) => unsafe { isa::avx512::run(job, 0, tally) },
+        Backend::Avx512 if const { J::GAINS_FROM_512_BITS } && fills(job, 0, 512) => unsafe {
+            isa::avx512::run(job, 0, tally)
+        },
         // SAFETY: `cpu` proves AVX2, which the check for AVX-512 includes.
         #[cfg(backend_x86)]
         Backend::Avx512 | Backend::Avx2 => unsafe { finish_with_avx2(job, 0, tally) },

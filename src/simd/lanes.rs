@@ -151,6 +151,13 @@ pub(super) trait Lanes: Arithmetic {
         deinterleave_quads(quads)
     }
 
+    /// For each of three vectors of packed points: in every lane the x of that lane's point, then
+    /// likewise y and z. `None` unless this is cheaper than to deinterleave and interleave again.
+    #[inline(always)]
+    fn spread_xyz(_packed: [Self; 3]) -> Option<[[Self; 3]; 3]> {
+        None
+    }
+
     /// The three vectors that hold these points packed. The default is for a single quad.
     #[inline(always)]
     fn interleave_xyz(coordinates: [Self; 3]) -> [Self; 3] {

@@ -19,6 +19,14 @@ pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
     unsafe { finish_with_avx2(job, done, tally) }
 }
 
+/// The address of a masked store. Without the hint, Zen 5 takes twice as long over masked stores
+/// that miss the cache. A prefetch is no read: CPUs ignore it on a GPU's uncached memory.
+#[inline(always)]
+fn announced<T>(address: *mut u8) -> *mut T {
+    super::prefetch(address);
+    address.cast()
+}
+
 /// Builds a constant vector of lane numbers from an expression of the lane.
 macro_rules! indices {
     ($index:ty, $lane:ident => $value:expr) => {
@@ -98,20 +106,15 @@ macro_rules! avx512_vector {
             #[inline(always)]
             unsafe fn store_xyz_of_quads(self, to: *mut u8) {
                 // SAFETY: the caller vouches for the whole vector.
-                unsafe { $masked_store(to.cast(), <$mask>::MAX / 15 * 7, self.0) }
+                unsafe { $masked_store(announced(to), <$mask>::MAX / 15 * 7, self.0) }
             }
 
             #[inline(always)]
             unsafe fn store_rows([a, b, ..]: [Self; 4], to: *mut u8) {
-                const N: usize = <$vector>::COUNT;
-                let front = a.permute(b, indices!($index, i => i % 4 * 4 + i / 4));
-                // SAFETY: the caller vouches for twelve numbers, and the masks spare the rest.
-                unsafe {
-                    $masked_store(to.cast(), 0xFFF_u16 as $mask, front.0);
-                    if N == 8 {
-                        $masked_store(to.add(64).cast(), 0xF, a.permute(b, indices!($index, i => i % 4 * 4 + 2)).0);
-                    }
-                }
+                let rows = [a.permute(b, indices!($index, i => i % 4 * 4 + i / 4)), a.permute(b, indices!($index, i => i % 4 * 4 + 2))];
+                let size = 12 * size_of::<$float>();
+                // SAFETY: the caller vouches for twelve numbers, and two vectors hold as many.
+                unsafe { to.copy_from_nonoverlapping(rows.as_ptr().cast(), size) }
             }
 
             #[inline(always)]
@@ -170,10 +173,24 @@ avx512_vector!(F32x16(__m512) of f32, __mmask16, u32:
         // SAFETY: the caller vouches for `N` numbers at each place, and the mask spares the rest.
         unsafe {
             each!(q in 4 => match N {
-                3 => _mm_mask_storeu_ps(to.add(q * step).cast(), 0b111, quads[q]),
+                3 => _mm_mask_storeu_ps(announced(to.add(q * step)), 0b111, quads[q]),
                 _ => bytemuck::cast::<_, wide::f32x4>(quads[q]).store_quads::<N>(to.add(q * step), 0),
             })
         };
+    }
+
+    #[inline(always)]
+    fn spread_xyz(packed: [Self; 3]) -> Option<[[Self; 3]; 3]> {
+        macro_rules! spread {
+            ($part:literal) => { [spread!($part, 0), spread!($part, 1), spread!($part, 2)] };
+            // Each result draws on two neighbouring vectors at most.
+            ($part:literal, $axis:literal) => {{
+                const FIRST: usize = (16 * $part / 3 * 3 + $axis) / 16;
+                let indices = indices!(u32, i => (16 * $part + i) / 3 * 3 + $axis - 16 * FIRST);
+                packed[FIRST].permute(packed[(FIRST + 1).min(2)], indices)
+            }};
+        }
+        Some([spread!(0), spread!(1), spread!(2)])
     }
 
     #[inline(always)]
@@ -240,6 +257,6 @@ avx512_vector!(F64x8(__m512d) of f64, __mmask8, u64:
     unsafe fn store_quads<const N: usize>(self, to: *mut u8, step: usize) {
         let quads: [__m256d; 2] = bytemuck::cast(self.0);
         // SAFETY: the caller vouches for `N` numbers at both places, and the mask spares the rest.
-        unsafe { each!(q in 2 => _mm256_mask_storeu_pd(to.add(q * step).cast(), (1 << N) - 1, quads[q])) };
+        unsafe { each!(q in 2 => _mm256_mask_storeu_pd(announced(to.add(q * step)), (1 << N) - 1, quads[q])) };
     }
 });

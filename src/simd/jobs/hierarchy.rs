@@ -10,6 +10,8 @@ compile!(for T: LocalToWorld<'_, T>);
 
 impl<T: Float> Vectorized for LocalToWorld<'_, T> {
     const ITEM_PER_LANE: bool = false;
+    // A child often loads what was just stored, which is slow if that straddled two cache lines.
+    const GAINS_FROM_512_BITS: bool = false;
 
     #[inline(always)]
     fn vector<V: Lanes<Element = T>>(&mut self, start: usize, (): &mut ()) -> usize {

@@ -17,6 +17,8 @@ impl<T: Float> Vectorized for Invert<'_, T> {
     fn vector<V: Lanes<Element = T>>(&mut self, start: usize, failures: &mut usize) -> usize {
         let (zero, one) = (V::constant(0.0), V::constant(1.0));
         let (blocks, end) = blocks::<V>(start, self.out.len());
+        // In place, the careful routine must see the old matrices, so its results wait here.
+        let mut redone = None;
         for index in blocks {
             let entries = load_matrices::<V>(&self.source.unwrap_or(self.out)[index..]);
             let [a, b, c, d] = each!(column in 4 => entries[column][3]);
@@ -29,13 +31,13 @@ impl<T: Float> Vectorized for Invert<'_, T> {
                 false => plain_inverse(&entries),
             };
             let doubtful = V::bits(!ordinary);
-            if doubtful == 0 {
-                store_matrices(inverses, &mut self.out[index..]);
-            } else {
-                // In place, the careful routine still needs the old matrices.
-                let mut results = [Matrix4::IDENTITY; MAX_LANES];
-                store_matrices(inverses, &mut results);
-                self.finish_block(index, &results[..V::COUNT], doubtful, failures);
+            if doubtful != 0 {
+                let slots = redone.get_or_insert([Matrix4::IDENTITY; MAX_LANES]);
+                self.redo(index, doubtful, slots, failures);
+            }
+            store_matrices(inverses, &mut self.out[index..]);
+            if let Some(slots) = &redone {
+                lanes_in(doubtful).for_each(|lane| self.out[index + lane] = slots[lane]);
             }
         }
         end
@@ -44,26 +46,26 @@ impl<T: Float> Vectorized for Invert<'_, T> {
     #[inline(never)]
     fn leftovers(&mut self, start: usize, failures: &mut usize) {
         for index in start..self.out.len() {
-            self.one(index, failures, Matrix4::inverse);
+            self.out[index] = self.one(index, failures, Matrix4::inverse);
         }
     }
 }
 
 impl<T: Float> Invert<'_, T> {
-    /// Keeps the results whose bit in `doubtful` is clear, and redoes the others carefully.
-    #[inline(always)]
-    fn finish_block(
-        &mut self,
-        first: usize,
-        results: &[Matrix4<T>],
-        doubtful: u32,
-        failures: &mut usize,
-    ) {
-        for (lane, result) in results.iter().enumerate() {
-            match doubtful >> lane & 1 {
-                0 => self.out[first + lane] = *result,
-                _ => self.one(first + lane, failures, careful_inverse),
-            }
-        }
+    /// Inverts the doubtful matrices of the block at `first` carefully.
+    #[cold]
+    #[inline(never)]
+    fn redo(&self, first: usize, doubtful: u32, slots: &mut [Matrix4<T>], failures: &mut usize) {
+        lanes_in(doubtful)
+            .for_each(|lane| slots[lane] = self.one(first + lane, failures, careful_inverse));
     }
+}
+
+#[inline(always)]
+fn lanes_in(mut mask: u32) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
 }

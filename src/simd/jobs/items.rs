@@ -101,6 +101,7 @@ impl<T: Float> Vectorized for Rows<'_, T> {
 
 impl Vectorized for Rebase<'_> {
     const ITEM_PER_LANE: bool = false;
+    const GAINS_FROM_512_BITS: bool = false;
 
     #[inline(always)]
     fn vector<V: Lanes<Element = f64>>(&mut self, start: usize, (): &mut ()) -> usize {

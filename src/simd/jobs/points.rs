@@ -2,12 +2,12 @@
 
 use core::marker::PhantomData;
 
-use super::walk::{leftovers, walk, walk_any};
+use super::walk::{PackedAffine, leftovers, walk, walk_any};
 use crate::math::float::Precision;
 use crate::reference::Job;
 use crate::reference::formulas::*;
 use crate::reference::points::MapPoints;
-use crate::simd::access::{Columns, Packed, Streamed};
+use crate::simd::access::{Columns, Packed, Streamed, Untouched};
 use crate::simd::dispatch::{Run, Vectorized, compile};
 use crate::simd::lanes::Lanes;
 use crate::simd::span::{Shape, Side, Span};
@@ -142,13 +142,17 @@ impl<F: Formula> Vectorized for Tight<'_, F> {
                 walk::<V, F, Packed<2>>(formula, spans, range)
             } else if const { F::READS == 4 } {
                 walk::<V, F, Packed<4>>(formula, spans, range)
-            } else if const { F::IS_LIGHT }
+            } else if formula.as_affine().is_some()
                 && self.len >= STREAMING_BYTES / Self::STRIDE
                 && self.from != self.to
             {
                 let done = walk::<V, F, Streamed>(formula, spans, range);
                 V::finish_streaming();
                 done
+            } else if let Some(matrix) = formula.as_affine()
+                && let Some(step) = PackedAffine::<V>::new(matrix)
+            {
+                walk::<V, _, Untouched>(&step, spans, range)
             } else {
                 walk::<V, F, Packed<3>>(formula, spans, range)
             }
