@@ -2,7 +2,7 @@
 
 use wide::{f32x4, f64x4};
 
-use super::arithmetic::{Arithmetic, Ring};
+use super::arithmetic::{Arithmetic, Ring, each};
 
 /// Exactly four lanes.
 pub(crate) trait Quad: Arithmetic {
@@ -19,7 +19,7 @@ pub(crate) trait Quad: Arithmetic {
 }
 
 macro_rules! quad {
-    ($quad:ty, $float:ty) => {
+    ($quad:ty, $float:ty, <$a:ident, $b:ident, $c:ident, $d:ident> |$this:ident| $permuted:expr) => {
         impl Ring for $quad {
             #[inline(always)]
             fn magnitude(self) -> Self {
@@ -82,11 +82,11 @@ macro_rules! quad {
                 self.to_array()
             }
             #[inline(always)]
-            fn permute<const A: usize, const B: usize, const C: usize, const D: usize>(
+            fn permute<const $a: usize, const $b: usize, const $c: usize, const $d: usize>(
                 self,
             ) -> Self {
-                let lanes = self.to_array();
-                Self::from_array([lanes[A], lanes[B], lanes[C], lanes[D]])
+                let $this = self;
+                $permuted
             }
             #[inline(always)]
             fn transposed(quads: [Self; 4]) -> [Self; 4] {
@@ -95,5 +95,6 @@ macro_rules! quad {
         }
     };
 }
-quad!(f32x4, f32);
-quad!(f64x4, f64);
+// Picking from the array would let the compiler merge shuffles into more of them.
+quad!(f32x4, f32, <A, B, C, D> |quad| quad.shuffle_consts::<A, B, C, D>());
+quad!(f64x4, f64, <A, B, C, D> |quad| Self::from_array(each!(i in 4 => quad.to_array()[[A, B, C, D][i]])));
