@@ -1,7 +1,7 @@
 //! Loads and stores one vector of points in each layout.
 
 use super::across::{load_four, store_four};
-use super::isa::prefetch;
+use super::isa::prefetch_ahead;
 use super::lanes::Lanes;
 use super::span::{Shape, Span};
 use crate::math::arithmetic::each;
@@ -70,10 +70,10 @@ impl<V: Lanes> Access<V> for Strided {
         let (first, stride) = (span.point(index), span.stride);
         // SAFETY: each record has `count` numbers.
         unsafe {
-            match count {
-                2 => store_four::<V, 2>(point, first, stride),
-                3 => store_four::<V, 3>(point, first, stride),
-                _ => store_four::<V, 4>(point, first, stride),
+            match (count, point) {
+                (2, [x, y, ..]) => V::store_pairs(x, y, first, stride),
+                (3, [x, y, z, _]) => V::store_triples([x, y, z], first, stride),
+                _ => store_four(point, first, stride),
             }
         }
     }
@@ -156,10 +156,7 @@ impl<V: Lanes> Access<V> for Streamed {
 
     #[inline(always)]
     unsafe fn load(span: &Span<'_>, index: usize, count: usize) -> [V; 4] {
-        const DISTANCE: usize = 2048;
-        for line in 0..(3 * size_of::<V>()).div_ceil(64) {
-            prefetch(span.point(index).wrapping_add(DISTANCE + 64 * line));
-        }
+        prefetch_ahead(span.point(index), 3 * size_of::<V>());
         // SAFETY: the layout is the same.
         unsafe { Packed::<3>::load(span, index, count) }
     }

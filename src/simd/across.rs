@@ -2,6 +2,7 @@
 
 use bytemuck::Pod;
 
+use super::isa::prefetch_ahead;
 use super::lanes::Lanes;
 use crate::math::Matrix4;
 use crate::math::arithmetic::each;
@@ -18,19 +19,23 @@ pub(super) unsafe fn load_four<V: Lanes>(first: *const u8, stride: usize) -> [V;
     V::transposed(unsafe { each!(i in 4 => V::load_quads(first.add(i * stride), 4 * stride)) })
 }
 
-/// The first `N` numbers of `V::COUNT` records, one record a lane.
+/// The reverse of [`load_four`].
 ///
 /// # Safety
 /// Those numbers must be writable.
 #[inline(always)]
-pub(super) unsafe fn store_four<V: Lanes, const N: usize>(
-    numbers: [V; 4],
-    first: *mut u8,
-    stride: usize,
-) {
-    let records = V::transposed(each!(i in 4 => numbers[i.min(N - 1)]));
+pub(super) unsafe fn store_four<V: Lanes>(numbers: [V; 4], first: *mut u8, stride: usize) {
+    let records = V::transposed(numbers);
     // SAFETY: quad `q` of vector `i` is record `4q + i`.
-    unsafe { each!(i in 4 => records[i].store_quads::<N>(first.add(i * stride), 4 * stride)) };
+    unsafe { each!(i in 4 => records[i].store_quads(first.add(i * stride), 4 * stride)) };
+}
+
+/// With 512-bit vectors, each load or store of a loop jumps too far for the hardware to foresee.
+#[inline(always)]
+fn look_ahead<V: Lanes, T>(first: *const T, item_size: usize) {
+    if size_of::<V>() == 64 {
+        prefetch_ahead(first, V::COUNT * item_size);
+    }
 }
 
 /// The most lanes that any vector has.
@@ -60,6 +65,7 @@ pub(super) fn load_matrices<V: Lanes>(matrices: &[Matrix4<V::Element>]) -> [[V; 
         matrices[..V::COUNT].as_ptr(),
         size_of::<Matrix4<V::Element>>(),
     );
+    look_ahead::<V, _>(first, size);
     // SAFETY: quad `q` of group `i` is matrix `4q + i`, which was just found to exist.
     let groups = unsafe { each!(i in 4 => V::load_matrices(first.add(i).cast(), 4 * size)) };
     each!(column in 4 => V::transposed(each!(i in 4 => groups[i][column])))
@@ -72,6 +78,7 @@ pub(super) fn store_matrices<V: Lanes>(entries: [[V; 4]; 4], matrices: &mut [Mat
         matrices[..V::COUNT].as_mut_ptr(),
         size_of::<Matrix4<V::Element>>(),
     );
+    look_ahead::<V, _>(first, size);
     let columns = each!(column in 4 => V::transposed(entries[column]));
     // SAFETY: as for `load_matrices`.
     unsafe {
@@ -98,6 +105,7 @@ pub(super) fn with_last_row<V: Lanes>(entries: [[V; 3]; 4]) -> [[V; 4]; 4] {
 pub(super) fn load_items<V: Lanes, I: Pod, const N: usize>(items: &[I]) -> [V; N] {
     const { assert!(4 <= N && N <= 12 && size_of::<I>() == N * size_of::<V::Element>()) };
     let first = items[..V::COUNT].as_ptr().cast::<V::Element>();
+    look_ahead::<V, _>(first, size_of::<I>());
     let mut numbers = [V::constant(0.0); N];
     // The last four numbers may overlap those before them.
     each!(group in 3 => if 4 * group < N {
@@ -123,9 +131,10 @@ pub(super) fn store_items<V: Lanes, const N: usize>(
     let first = records.bytes[index * records.stride..][..size]
         .as_mut_ptr()
         .cast::<V::Element>();
+    prefetch_ahead(first, V::COUNT * size_of::<[V::Element; N]>());
     each!(group in 3 => if 4 * group < N {
         let start = (4 * group).min(N - 4);
         // SAFETY: the slice above has `N` numbers for each record.
-        unsafe { store_four::<V, 4>(each!(i in 4 => numbers[start + i]), first.add(start).cast(), records.stride) };
+        unsafe { store_four::<V>(each!(i in 4 => numbers[start + i]), first.add(start).cast(), records.stride) };
     });
 }

@@ -1,6 +1,9 @@
 //! What an instruction set must provide: how numbers move between memory and lanes.
 
+use wide::{f32x4, f64x2, f64x4};
+
 use crate::math::arithmetic::{Arithmetic, each};
+use crate::math::float::Precision;
 
 /// The argument of [`Lanes::shuffle`].
 pub(super) const fn pick(a0: i32, a1: i32, b0: i32, b1: i32) -> i32 {
@@ -40,11 +43,36 @@ pub(super) trait Lanes: Arithmetic {
     /// Quad `q` from `from + q·step`. A step of zero repeats one quad.
     unsafe fn load_quads(from: *const u8, step: usize) -> Self;
 
-    /// The first `N` numbers of quad `q` to `to + q·step`.
-    unsafe fn store_quads<const N: usize>(self, to: *mut u8, step: usize);
-
     /// A whole vector, except that the fourth number of each quad keeps its value in memory.
     unsafe fn store_xyz_of_quads(self, to: *mut u8);
+
+    /// Quad `q` to `to + q·step`.
+    #[inline(always)]
+    unsafe fn store_quads(self, to: *mut u8, step: usize) {
+        // SAFETY: the caller vouches for each quad.
+        unsafe {
+            match Self::Element::IS_F32 {
+                true => store_parts::<_, f32x4>(self, |q| to.add(q * step)),
+                false => store_parts::<_, f64x4>(self, |q| to.add(q * step)),
+            }
+        }
+    }
+
+    /// Lane `i` of `x` and then of `y` to `to + i·step`.
+    #[inline(always)]
+    unsafe fn store_pairs(x: Self, y: Self, to: *mut u8, step: usize) {
+        let zipped = Self::zip(x, y);
+        each!(half in 2 => {
+            // SAFETY: the caller vouches for a pair at each lane's place.
+            unsafe {
+                let place = |pair: usize| to.add(Self::zipped_lane(half, pair) * step);
+                match Self::Element::IS_F32 {
+                    true => store_parts::<_, f64>(zipped[half], place),
+                    false => store_parts::<_, f64x2>(zipped[half], place),
+                }
+            }
+        });
+    }
 
     #[inline(always)]
     unsafe fn load(from: *const u8) -> Self {
@@ -89,6 +117,17 @@ pub(super) trait Lanes: Arithmetic {
         ]
     }
 
+    /// Lane `i` of x, y and z to `to + i·step`.
+    #[inline(always)]
+    unsafe fn store_triples([x, y, z]: [Self; 3], to: *mut u8, step: usize) {
+        // Writing y twice takes far fewer shuffles than writing z alone.
+        // SAFETY: both pairs lie within the three numbers that the caller vouches for.
+        unsafe {
+            Self::store_pairs(x, y, to, step);
+            Self::store_pairs(y, z, to.add(size_of::<Self::Element>()), step);
+        }
+    }
+
     /// Sixteen numbers from each `from + q·step`, as quad `q` of the four results.
     #[inline(always)]
     unsafe fn load_matrices(from: *const u8, step: usize) -> [Self; 4] {
@@ -100,7 +139,7 @@ pub(super) trait Lanes: Arithmetic {
     #[inline(always)]
     unsafe fn store_matrices(columns: [Self; 4], to: *mut u8, step: usize) {
         // SAFETY: these are the four quads of each matrix.
-        unsafe { each!(i in 4 => columns[i].store_quads::<4>(to.add(i * Self::QUAD), step)) };
+        unsafe { each!(i in 4 => columns[i].store_quads(to.add(i * Self::QUAD), step)) };
     }
 
     /// The first three rows of one matrix whose columns fill the first vectors, as twelve numbers.
@@ -140,6 +179,12 @@ pub(super) trait Lanes: Arithmetic {
             Self::shuffle::<{ pick(2, 3, 2, 3) }>(x, y),
         ];
         each!(i in 2 => Self::shuffle::<{ pick(0, 2, 1, 3) }>(halves[i], halves[i]))
+    }
+
+    /// The lane that a pair of neighbours in one result of [`zip`](Self::zip) came from.
+    #[inline(always)]
+    fn zipped_lane(half: usize, pair: usize) -> usize {
+        pair / 2 * 4 + half * 2 + pair % 2
     }
 
     /// The x, y and z of `COUNT` packed points.
@@ -198,14 +243,21 @@ pub(super) fn interleave_quads<V: Lanes>([x, y, z]: [V; 3]) -> [V; 3] {
     ]
 }
 
-/// Stores the first `N` of four numbers.
+/// Cuts a vector into equal parts, and stores part `i` at `place(i)`.
 ///
 /// # Safety
-/// They must be writable.
+/// Those places must be writable.
 #[inline(always)]
-pub(super) unsafe fn store_leading<T: Copy, const N: usize>(quad: [T; 4], to: *mut u8) {
-    // SAFETY: `N` is at most 4, and the caller vouches for the memory.
-    unsafe { to.copy_from_nonoverlapping(quad[..N].as_ptr().cast(), N * size_of::<T>()) }
+unsafe fn store_parts<V: Lanes, Part: bytemuck::Pod>(vector: V, place: impl Fn(usize) -> *mut u8) {
+    let parts = core::ptr::from_ref(&vector).cast::<Part>();
+    for i in 0..size_of::<V>() / size_of::<Part>() {
+        // SAFETY: the part lies within the vector, and the caller vouches for its place.
+        unsafe {
+            place(i)
+                .cast::<Part>()
+                .write_unaligned(parts.add(i).read_unaligned())
+        };
+    }
 }
 
 /// The items of [`Lanes`] about `Single`, for a vector of `f32` or from two conversions.

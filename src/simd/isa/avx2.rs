@@ -109,13 +109,6 @@ impl Lanes for F32x8 {
     }
 
     #[inline(always)]
-    unsafe fn store_quads<const N: usize>(self, to: *mut u8, step: usize) {
-        let quads: [wide::f32x4; 2] = bytemuck::cast(self.0);
-        // SAFETY: the caller vouches for `N` numbers at both places.
-        unsafe { each!(q in 2 => quads[q].store_quads::<N>(to.add(q * step), 0)) };
-    }
-
-    #[inline(always)]
     unsafe fn store_xyz_of_quads(self, to: *mut u8) {
         // SAFETY: the caller vouches for the whole vector.
         unsafe { Self(_mm256_blend_ps::<0x88>(self.0, Self::load(to).0)).store(to) }
@@ -226,22 +219,6 @@ impl Lanes for F64x4 {
     }
 
     #[inline(always)]
-    unsafe fn store_quads<const N: usize>(self, to: *mut u8, _: usize) {
-        // SAFETY: the caller vouches for `N` numbers.
-        unsafe {
-            match N {
-                4 => self.store(to),
-                _ => _mm_storeu_pd(to.cast(), _mm256_castpd256_pd128(self.0)),
-            }
-            if N == 3 {
-                to.add(16)
-                    .cast::<f64>()
-                    .write_unaligned(_mm_cvtsd_f64(_mm256_extractf128_pd::<1>(self.0)));
-            }
-        }
-    }
-
-    #[inline(always)]
     unsafe fn store_xyz_of_quads(self, to: *mut u8) {
         // SAFETY: the caller vouches for the whole vector.
         unsafe { Self(_mm256_blend_pd::<0b1000>(self.0, Self::load(to).0)).store(to) }
@@ -281,6 +258,11 @@ impl Lanes for F64x4 {
     #[inline(always)]
     fn zip(x: Self, y: Self) -> [Self; 2] {
         Self::unzip(x, y)
+    }
+
+    #[inline(always)]
+    fn zipped_lane(half: usize, pair: usize) -> usize {
+        2 * pair + half
     }
 
     #[inline(always)]

@@ -168,15 +168,12 @@ avx512_vector!(F32x16(__m512) of f32, __mmask16, u32:
     }
 
     #[inline(always)]
-    unsafe fn store_quads<const N: usize>(self, to: *mut u8, step: usize) {
-        let quads: [__m128; 4] = bytemuck::cast(self.0);
-        // SAFETY: the caller vouches for `N` numbers at each place, and the mask spares the rest.
-        unsafe {
-            each!(q in 4 => match N {
-                3 => _mm_mask_storeu_ps(announced(to.add(q * step)), 0b111, quads[q]),
-                _ => bytemuck::cast::<_, wide::f32x4>(quads[q]).store_quads::<N>(to.add(q * step), 0),
-            })
-        };
+    unsafe fn store_triples([x, y, z]: [Self; 3], to: *mut u8, step: usize) {
+        let records: [[__m128; 4]; 4] = bytemuck::cast(each!(i in 4 => Self::transposed([x, y, z, z])[i].0));
+        each!(q in 4 => each!(i in 4 => {
+            // SAFETY: the caller vouches for three numbers at each place, and the mask spares the rest.
+            unsafe { _mm_mask_storeu_ps(announced(to.add((4 * q + i) * step)), 0b111, records[i][q]) }
+        }));
     }
 
     #[inline(always)]
@@ -251,12 +248,5 @@ avx512_vector!(F64x8(__m512d) of f64, __mmask8, u64:
             let [a, b] = each!(q in 2 => _mm256_loadu_pd(from.add(q * step).cast()));
             Self(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(a), b))
         }
-    }
-
-    #[inline(always)]
-    unsafe fn store_quads<const N: usize>(self, to: *mut u8, step: usize) {
-        let quads: [__m256d; 2] = bytemuck::cast(self.0);
-        // SAFETY: the caller vouches for `N` numbers at both places, and the mask spares the rest.
-        unsafe { each!(q in 2 => _mm256_mask_storeu_pd(announced(to.add(q * step)), (1 << N) - 1, quads[q])) };
     }
 });

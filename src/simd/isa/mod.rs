@@ -36,6 +36,17 @@ impl Element for f64 {
     type Avx512 = avx512::F64x8;
 }
 
+/// Asks for the cache lines of `size` bytes that lie some way after `address`, which may be anywhere.
+#[inline(always)]
+pub(super) fn prefetch_ahead<T>(address: *const T, size: usize) {
+    const DISTANCE: usize = 2048;
+    let mut offset = 0;
+    while offset < size {
+        prefetch(address.cast::<u8>().wrapping_add(DISTANCE + offset));
+        offset += 64;
+    }
+}
+
 /// Asks for the cache line at `address`, which may be anywhere.
 #[inline(always)]
 pub(super) fn prefetch(address: *const u8) {

@@ -10,7 +10,7 @@ use super::Element;
 use super::x86::arch;
 use crate::math::arithmetic::{Arithmetic, each};
 use crate::simd::dispatch::{Vectorized, finish};
-use crate::simd::lanes::{Lanes, picked, single, store_leading};
+use crate::simd::lanes::{Lanes, picked, single};
 
 #[inline(never)]
 pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
@@ -41,15 +41,11 @@ macro_rules! one_quad {
         }
 
         #[inline(always)]
-        unsafe fn store_quads<const N: usize>(self, to: *mut u8, _: usize) {
-            // SAFETY: the caller vouches for `N` numbers.
-            unsafe { store_leading::<_, N>(self.to_array(), to) }
-        }
-
-        #[inline(always)]
         unsafe fn store_xyz_of_quads(self, to: *mut u8) {
             // SAFETY: the caller vouches for the whole quad.
-            unsafe { self.store_quads::<3>(to, 0) }
+            unsafe {
+                to.copy_from_nonoverlapping(self.as_array().as_ptr().cast(), Self::QUAD / 4 * 3)
+            }
         }
 
         #[inline(always)]

@@ -11,6 +11,9 @@ use crate::simd::span::Side;
 compile!(for T: MoveVertices<'_, T>);
 
 impl<T: Float> Vectorized for MoveVertices<'_, T> {
+    // Loads and stores set the pace, and sixteen records at a time defeat the hardware's prefetcher.
+    const GAINS_FROM_512_BITS: bool = false;
+
     #[inline(always)]
     fn vector<V: Lanes<Element = T>>(&mut self, start: usize, (): &mut ()) -> usize {
         let (affine, normal) = (Affine(*self.matrix), Normal::new(*self.matrix));
