@@ -19,7 +19,7 @@ fn contenders() -> impl Iterator<Item = (String, Contender)> {
         Kernel::available().map(|kernel| (kernel.backend().to_string(), Contender::Batch(kernel)));
     kernels.chain([
         ("single".into(), Contender::Single),
-        ("glam".into(), Contender::Glam),
+        ("glam".into(), Contender::Glam), ("memcpy".into(), Contender::Memcpy),
     ])
 }
 

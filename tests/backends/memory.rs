@@ -12,9 +12,9 @@ use crate::seeded::{Number, Seeded};
 /// Every length to past two of the widest vectors.
 pub const SHORT: std::ops::RangeInclusive<usize> = 0..=35;
 
-/// Around the sizes of the staging blocks, and where loops start to align their stores.
+/// Around whole words of a mask and chunks of times, and where loops start to align their stores.
 pub const LONG: [usize; 16] = [
-    47, 48, 49, 63, 64, 65, 71, 72, 143, 144, 145, 239, 240, 241, 257, 483,
+    47, 48, 49, 63, 64, 65, 71, 72, 127, 128, 129, 143, 144, 145, 257, 483,
 ];
 
 pub fn lengths() -> impl Iterator<Item = usize> {

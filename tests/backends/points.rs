@@ -1,6 +1,9 @@
 //! Every point operation, between every pair of layouts.
 
-use axiform::{BoundingBox, Covers, Kernel, Mat4, Matrix3, Matrix4, Vector4};
+use axiform::{
+    BoundingBox, Covers, Kernel, Mat4, Matrix3, Matrix4, StridedPair, StridedPairMut, Vector4,
+};
+use bytemuck::bytes_of;
 
 use crate::memory::*;
 use crate::seeded::{Number, Seeded};
@@ -181,6 +184,57 @@ pub fn every_misalignment<T: Number>(k: Kernel) {
             k.transform_points_in_place(&m, &mut *src.view());
             dst.assert_holds(&expected, &(layout, gap, len));
             src.assert_holds(&expected, &(layout, gap, len, "in place"));
+        }
+    }
+}
+
+/// The source is a point and a normal. The destination is a normal, five bytes and a point.
+pub fn vertices<T: Number + Covers<S>, S: Number>(k: Kernel) {
+    let (r, [first, second, ..]) = (&mut Seeded(15), &mut arenas());
+    let size = size_of::<[S; 3]>();
+    let layout = |vertices: &[[[S; 3]; 2]]| -> Vec<u8> {
+        let record = |[point, normal]: &[[S; 3]; 2]| {
+            [bytes_of(normal), &[0xA5; 5], bytes_of(point)].concat()
+        };
+        vertices.iter().flat_map(record).collect()
+    };
+    for len in lengths() {
+        let (m, vertices) = (
+            r.matrix::<T>(),
+            r.many(len, |r| [r.point::<S, 3>(), r.point()]),
+        );
+        let moved = |[p, n]: &[[S; 3]; 2]| {
+            [
+                m.transform_point(converted::<S, T, 3>(*p)),
+                m.transform_normal(converted(*n)),
+            ]
+            .map(converted::<T, S, 3>)
+        };
+        let src = &*first.holding(&vertices, r);
+        let src =
+            StridedPair::<[S; 3], [S; 3]>::new(bytemuck::cast_slice(src), 2 * size, [0, size])
+                .unwrap();
+        for in_place in [false, true] {
+            let bytes = second.holding(
+                &layout(&if in_place {
+                    vertices.clone()
+                } else {
+                    vec![[[S::of(7.0); 3]; 2]; len]
+                }),
+                r,
+            );
+            let mut dst =
+                StridedPairMut::<[S; 3], [S; 3]>::new(bytes, 2 * size + 5, [size + 5, 0]).unwrap();
+            match in_place {
+                true => k.transform_vertices_in_place(&m, &mut dst),
+                false => k.transform_vertices(&m, &src, &mut dst),
+            }
+            for (record, vertex) in bytes.chunks(2 * size + 5).zip(&vertices) {
+                let found = [&record[size + 5..], &record[..size]]
+                    .map(bytemuck::pod_read_unaligned::<[S; 3]>);
+                assert_same::<S>(&found, &moved(vertex), &(in_place, len));
+                assert_eq!(record[size..][..5], [0xA5; 5]);
+            }
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use axiform::{
     Angle, BoundingBox, ClipDepth, Covers, Frustum, Hierarchy, Influences, Kernel, Mat4, Matrix3,
-    Matrix4, SweepTimes, Trajectory,
+    Matrix4, SoaMut, StridedPairMut, SweepTimes, Trajectory,
 };
 use bytemuck::Pod;
 
 use crate::seeded::{Number, Seeded};
 
 /// A change here is a change of results, which users can see.
-pub const EXPECTED: u64 = 0xA43E_8310_100B_0438;
+pub const EXPECTED: u64 = 0x1918_7988_48C7_5918;
 
 /// Leaves a remainder for every vector width.
 const LEN: usize = 16 * 12 + 8 + 4 + 3;
@@ -66,6 +66,21 @@ fn points<T: Number + Covers<S>, S: Number>(k: Kernel, hash: &mut Hash, random: 
         transform_points2(flat, twos, twos) project_points2(flat, twos, twos)
     }
     hash.numbers::<S>(k.bounds(&threes).as_slice());
+    let mut records = random.many(LEN, Seeded::point::<S, 7>);
+    let size = size_of::<S>();
+    let vertices = StridedPairMut::<[S; 3], [S; 3]>::new(
+        bytemuck::cast_slice_mut(&mut records),
+        7 * size,
+        [0, 4 * size],
+    );
+    k.transform_vertices_in_place(&m, &mut vertices.unwrap());
+    hash.numbers::<S>(&records);
+    let mut columns = [(); 3].map(|()| random.many(LEN, Seeded::coordinate::<S>));
+    k.transform_points_in_place(
+        &m,
+        &mut SoaMut::from_columns(columns.each_mut().map(Vec::as_mut_slice)).unwrap(),
+    );
+    hash.numbers::<S>(&columns.concat());
 
     let poses = (0..5).map(|time| {
         (

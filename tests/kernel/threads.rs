@@ -1,0 +1,149 @@
+//! `parallel` gives the bits of one thread.
+
+use axiform::*;
+use bytemuck::{Pod, cast_slice, cast_slice_mut, zeroed_vec};
+
+use crate::seeded::{Number, Seeded};
+
+/// Long enough to be shared, and no multiple of anything but its 7 columns.
+const LEN: usize = 7 * 60_013;
+const MATRICES: usize = 50_003;
+
+fn on_pool(threads: usize, work: impl FnOnce() + Send) {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .unwrap()
+        .install(work);
+}
+
+#[track_caller]
+fn same<I: Pod, R: PartialEq + std::fmt::Debug>(
+    initial: &[I],
+    operation: impl Fn(Kernel, &mut [I]) -> R,
+) {
+    let (mut alone, mut shared) = (initial.to_vec(), initial.to_vec());
+    assert_eq!(
+        operation(Kernel::best(), &mut alone),
+        operation(Kernel::best().parallel(), &mut shared)
+    );
+    let keys = |items: &[I]| {
+        cast_slice::<_, f32>(items)
+            .iter()
+            .map(|number| number.key())
+            .collect::<Vec<_>>()
+    };
+    assert!(keys(&alone) == keys(&shared));
+}
+
+#[test]
+fn points() {
+    type Xyz = [f32; 3];
+    let r = &mut Seeded(3);
+    let (m, points, records) = (
+        r.matrix_of_kind::<f32>(2),
+        r.many(LEN, Seeded::point::<f32, 3>),
+        r.many(LEN, Seeded::point::<f32, 7>),
+    );
+    let (palette, times) = (
+        r.many(9, Seeded::matrix::<f32>),
+        r.many(LEN, |r| r.within::<f32>(-0.1, 3.0)),
+    );
+    let influences = Influences::new(r.many(LEN, |r| r.influence(9)), 9).unwrap();
+    let trajectory =
+        Trajectory::new([0.0, 1.0, 3.0].map(|time| (time, Vec3::ONE, r.rotation()))).unwrap();
+    for threads in [1, 3] {
+        on_pool(threads, || {
+            same(&points, |k, out| k.transform_normals_in_place(&m, out));
+            same(&points, |k, out| k.bounds(out));
+            same(cast_slice::<_, f32>(&points), |k, out| {
+                let mut columns = out.chunks_mut(LEN);
+                k.project_points(
+                    &m,
+                    &points,
+                    &mut SoaMut::from_columns([(); 3].map(|()| columns.next().unwrap())).unwrap(),
+                );
+            });
+            same(&records, |k, out| {
+                k.transform_points(
+                    &m,
+                    &points,
+                    &mut StridedMut::<Xyz>::new(cast_slice_mut(out), 28, 8).unwrap(),
+                )
+            });
+            same(&records, |k, out| {
+                k.transform_vertices_in_place(
+                    &m,
+                    &mut StridedPairMut::<Xyz, Xyz>::new(cast_slice_mut(out), 28, [16, 0]).unwrap(),
+                );
+            });
+            same(&points, |k, out| {
+                k.skin_points(&palette, &influences, &points, out)
+            });
+            for times in [
+                SweepTimes::per_point(&times),
+                SweepTimes::row_major(&times[..7]),
+                SweepTimes::column_major(&times[..7]),
+            ] {
+                same(&points, |k, out| k.deskew_in_place(&trajectory, times, out));
+            }
+            same(&records, |k, out| {
+                k.deskew_records(
+                    &trajectory,
+                    &mut StridedPairMut::<Xyz, f32>::new(cast_slice_mut(out), 28, [4, 20]).unwrap(),
+                )
+            });
+        });
+    }
+}
+
+#[test]
+fn matrices() {
+    let r = &mut Seeded(4);
+    let [a, b] = [(); 2].map(|()| r.many(MATRICES, Seeded::matrix::<f32>));
+    let [from, to] = [(); 2].map(|()| r.many(MATRICES, Seeded::any_pose::<f32>));
+    let (boxes, doubles) = (
+        r.many(MATRICES, Seeded::any_box::<f32>),
+        r.many(MATRICES, Seeded::matrix::<f64>),
+    );
+    let frustum =
+        Frustum::from_view_projection(&Mat4::from_scale([0.02; 3]), ClipDepth::MinusOneToOne);
+    on_pool(3, || {
+        same(&a, |k, out| k.multiply(&a, &b, out));
+        same(&a, |k, out| k.premultiply(&a[0], &b, out));
+        same(&a, |k, out| k.postmultiply_in_place(out, &b[0]));
+        same(&a, |k, out| k.invert_in_place(out));
+        same(&a, |k, out| k.poses_to_matrices(&from, out));
+        same(&a, |k, out| k.rebase(&doubles, [1.0; 3], out));
+        same(&from, |k, out| k.blend_poses(&from, &to, 0.7, out));
+        same(&zeroed_vec::<[f32; 12]>(MATRICES), |k, out| {
+            k.multiply_to_rows(&a, &b, out)
+        });
+        same(&zeroed_vec::<Mat3>(MATRICES), |k, out| {
+            k.normal_matrices(&a, out)
+        });
+        same(&boxes, |k, out| k.transform_boxes(&a, &boxes, out));
+        same(&boxes, |k, boxes| {
+            let mut visible = vec![0; MATRICES.div_ceil(64)];
+            k.cull_boxes(&frustum, boxes, &mut visible);
+            visible
+        });
+    });
+}
+
+#[test]
+fn only_a_large_batch_reaches_the_pool() {
+    // Handing work to the pool allocates, which shows whether it happened.
+    on_pool(2, || {
+        let shares = |len| {
+            let mut points = vec![Vec3::ONE; len];
+            let run = || {
+                Kernel::best()
+                    .parallel()
+                    .transform_points_in_place(&Mat4::IDENTITY, &mut points)
+            };
+            allocation_counter::measure(run).count_total > 0
+        };
+        assert_eq!((shares(10_000), shares(LEN)), (false, true));
+    });
+}
