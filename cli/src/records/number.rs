@@ -193,6 +193,29 @@ mod tests {
     }
 
     #[test]
+    fn writing_agrees_with_the_standard_library() {
+        let mut random = StdRng::seed_from_u64(4);
+        for units in (0..10_000).flat_map(|small| [small, small * 10_000]) {
+            let sign = if units > 0 && random.random() {
+                -1.0
+            } else {
+                1.0
+            };
+            let units = units
+                + random.random_range(0..10_000_000_i64) % 10_i64.pow(random.random_range(0..7))
+                    * 100_000_000;
+            let decimals = random.random_range(0..=20);
+            let value = sign * units as f64 / POWERS_OF_TEN[decimals];
+            let mut text = Vec::new();
+            write_fixed(value, decimals, b'.', &mut text);
+            assert_eq!(
+                String::from_utf8(text).unwrap(),
+                format!("{value:.decimals$}")
+            );
+        }
+    }
+
+    #[test]
     fn what_is_not_one_number_is_refused() {
         for text in [
             "",
