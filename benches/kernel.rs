@@ -19,7 +19,8 @@ fn contenders() -> impl Iterator<Item = (String, Contender)> {
         Kernel::available().map(|kernel| (kernel.backend().to_string(), Contender::Batch(kernel)));
     kernels.chain([
         ("single".into(), Contender::Single),
-        ("glam".into(), Contender::Glam), ("memcpy".into(), Contender::Memcpy),
+        ("glam".into(), Contender::Glam),
+        ("memcpy".into(), Contender::Memcpy),
     ])
 }
 

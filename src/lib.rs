@@ -1,4 +1,28 @@
-//! SIMD transforms with the same bits on every CPU.
+//! 4×4 multiply, inverse and batch point transforms on SIMD that is chosen at run time, with the
+//! same bits on every CPU.
+//!
+//! Matrices are stored column by column and act on column vectors, so `a * b` applies `b` first.
+//! Space is right-handed, and quaternions are x, y, z, w.
+//!
+//! ```
+//! use axiform::{Angle, Mat4};
+//!
+//! let m = Mat4::from_translation([1.0, 2.0, 3.0]) * Mat4::from_rotation_z(Angle::degrees(90.0));
+//! let mut points = vec![[1.0, 0.0, 0.0]; 1000];
+//! m.transform_points_in_place(&mut points);
+//! assert_eq!(points[0], [1.0, 3.0, 3.0]);
+//! ```
+//!
+//! | For | See |
+//! |---|---|
+//! | every batch operation | [`Kernel`] |
+//! | your own memory | [`Point`], [`Soa`], [`Strided`], [`StridedPair`] |
+//! | values | [`Matrix4`], [`Matrix3`], [`Quaternion`], [`Transform`], [`BoundingBox`] |
+//! | cameras | [`Matrix4::perspective`], [`Frustum`], [`Viewport`] |
+//!
+//! The crate is `no_std`. Its features are `std` (default), `alloc`, `rayon` and `serde`, and for
+//! other crates' types `glam-034`, `glam-033`, `nalgebra-035`, `mint-05`, `approx-07`, `approx-05`
+//! and `rand-010`. The manual is in the package's `docs` folder.
 
 #![no_std]
 
@@ -23,6 +47,21 @@ pub use scene::public::*;
 pub use simd::{Backend, ParseBackendError, UnsupportedBackend};
 pub use view::public::*;
 
+/// Runs the manual's code as doctests.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/conventions.md")]
-struct Conventions;
+mod manual {
+    macro_rules! pages {
+        ($($name:ident $path:literal)*) => {$(
+            #[doc = include_str!($path)]
+            struct $name;
+        )*};
+    }
+    pages! {
+        Readme "../README.md"
+        Accuracy "../docs/accuracy.md"
+        Batches "../docs/batches.md"
+        Conventions "../docs/conventions.md"
+        Engines "../docs/engines.md"
+        PointClouds "../docs/point-clouds.md"
+    }
+}

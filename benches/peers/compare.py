@@ -33,7 +33,9 @@ def number(time: float | None) -> str:
 
 
 def fastest(times: Times, among: list[Contender]) -> Contender:
-    return min((contender for contender in among if contender in times), key=times.__getitem__)
+    return min(
+        (contender for contender in among if contender in times), key=times.__getitem__
+    )
 
 
 def beside(times: Times, ours: Contender, theirs: Contender) -> str:
@@ -42,7 +44,13 @@ def beside(times: Times, ours: Contender, theirs: Contender) -> str:
 
 def cpu() -> str:
     info = Path("/proc/cpuinfo")
-    found = re.search(r"family\s*: (\d+).*?model name\s*: (.*?)\n", info.read_text(), re.DOTALL) if info.exists() else None
+    found = (
+        re.search(
+            r"family\s*: (\d+).*?model name\s*: (.*?)\n", info.read_text(), re.DOTALL
+        )
+        if info.exists()
+        else None
+    )
     return f"{found[2]}, family {found[1]}" if found else platform.processor()
 
 
@@ -50,18 +58,46 @@ class Report:
     def __init__(self, chart_path: Path) -> None:
         self.bench, self.chart_path = Bench(), chart_path
         # Fastest first, without the scalar reference.
-        self.ours = [Contender(name) for name in self.bench.source.ask("backends").split()[:0:-1]]
+        self.ours = [
+            Contender(name) for name in self.bench.source.ask("backends").split()[:0:-1]
+        ]
         self.names = [str(contender) for contender in self.ours]
 
     def peers(self) -> None:
-        cases = {"points": 1024, "multiply": 128, "inverse": 1024, "inverse-singular": 4000, "inverse-dense": 4000}
+        cases = {
+            "points": 1024,
+            "multiply": 128,
+            "inverse": 1024,
+            "inverse-singular": 4000,
+            "inverse-dense": 4000,
+        }
         everyone = [*self.ours, SINGLE, *DEFAULT, *NATIVE, MEMCPY]
-        columns = [self.bench.times(operation, count, everyone) for operation, count in cases.items()]
+        columns = [
+            self.bench.times(operation, count, everyone)
+            for operation, count in cases.items()
+        ]
         head = ["", *(f"{operation} ×{count}" for operation, count in cases.items())]
-        table("In cache, ns an item", head, ([str(who), *(number(times.get(who)) for times in columns)] for who in everyone))
-        rivals = {"glam": [GLAM], "fastest default peer": DEFAULT, "fastest native peer": NATIVE}
+        table(
+            "In cache, ns an item",
+            head,
+            (
+                [str(who), *(number(times.get(who)) for times in columns)]
+                for who in everyone
+            ),
+        )
+        rivals = {
+            "glam": [GLAM],
+            "fastest default peer": DEFAULT,
+            "fastest native peer": NATIVE,
+        }
         rows = (
-            [f"{ours} against {name}", *(f"{times[fastest(times, among)] / times[ours]:.2f}×" for times in columns)]
+            [
+                f"{ours} against {name}",
+                *(
+                    f"{times[fastest(times, among)] / times[ours]:.2f}×"
+                    for times in columns
+                ),
+            ]
             for name, among in rivals.items()
             for ours in self.ours
         )
@@ -74,14 +110,40 @@ class Report:
             "inverse": [4, 7, 64, 4096, 65536, 2 << 20],
         }
         for operation, sizes in counts.items():
-            results = {count: self.bench.times(operation, count, [*self.ours, *DEFAULT, *NATIVE, MEMCPY]) for count in sizes}
+            results = {
+                count: self.bench.times(
+                    operation, count, [*self.ours, *DEFAULT, *NATIVE, MEMCPY]
+                )
+                for count in sizes
+            }
             rows = []
             for count, times in results.items():
                 best = [fastest(times, among) for among in (DEFAULT, NATIVE)]
-                peers = [number(times[GLAM]), *(f"{number(times[who])} {who.name}" for who in best), number(times[MEMCPY])]
-                rows.append([chart.short(count), *(beside(times, ours, GLAM) for ours in self.ours), *peers])
-            head = ["count", *self.names, "glam", "fastest default", "fastest native", "memcpy"]
-            table(f"{operation} by size, ns an item (and speed relative to glam)", head, rows)
+                peers = [
+                    number(times[GLAM]),
+                    *(f"{number(times[who])} {who.name}" for who in best),
+                    number(times[MEMCPY]),
+                ]
+                rows.append(
+                    [
+                        chart.short(count),
+                        *(beside(times, ours, GLAM) for ours in self.ours),
+                        *peers,
+                    ]
+                )
+            head = [
+                "count",
+                *self.names,
+                "glam",
+                "fastest default",
+                "fastest native",
+                "memcpy",
+            ]
+            table(
+                f"{operation} by size, ns an item (and speed relative to glam)",
+                head,
+                rows,
+            )
             if operation == "points":
                 self.draw(results)
 
@@ -90,45 +152,91 @@ class Report:
         for name in ("glam", "nalgebra", "ultraviolet", "eigen", "cglm"):
             lines[name] = [peer for peer in DEFAULT if peer.name.startswith(name)]
         lines |= {"fastest native peer": NATIVE, "memcpy": [MEMCPY]}
-        series = {name: {count: times[fastest(times, among)] for count, times in results.items()} for name, among in lines.items()}
+        series = {
+            name: {
+                count: times[fastest(times, among)] for count, times in results.items()
+            }
+            for name, among in lines.items()
+        }
         subtitle = f"{cpu()}; one thread; default build flags unless marked native"
-        self.chart_path.write_text(chart.draw("Billions of packed f32 points a second", subtitle, series), encoding="utf-8")
+        self.chart_path.write_text(
+            chart.draw("Billions of packed f32 points a second", subtitle, series),
+            encoding="utf-8",
+        )
 
     def layouts(self) -> None:
         def row(operation: str) -> list[str]:
-            times = self.bench.times(operation, 64 if operation.startswith(("multiply", "inverse", "pre")) else 256, [*self.ours, GLAM])
-            return [operation, *(beside(times, ours, GLAM) for ours in self.ours), number(times[GLAM])]
+            times = self.bench.times(
+                operation,
+                64 if operation.startswith(("multiply", "inverse", "pre")) else 256,
+                [*self.ours, GLAM],
+            )
+            return [
+                operation,
+                *(beside(times, ours, GLAM) for ours in self.ours),
+                number(times[GLAM]),
+            ]
 
         operations = self.bench.source.ask("layouts").split()
-        table("Layouts in cache, ns an item (and speed relative to glam)", ["", *self.names, "glam"], map(row, operations))
+        table(
+            "Layouts in cache, ns an item (and speed relative to glam)",
+            ["", *self.names, "glam"],
+            map(row, operations),
+        )
         wide = [Contender("ultraviolet"), Contender("ultraviolet", native=True)]
         times = self.bench.times("soa", 1024, [*self.ours, *wide])
-        table("Structure of arrays, ns a point", ["", *map(str, times)], [["soa ×1024", *map(number, times.values())]])
+        table(
+            "Structure of arrays, ns a point",
+            ["", *map(str, times)],
+            [["soa ×1024", *map(number, times.values())]],
+        )
 
     def single(self) -> None:
         def row(operation: str) -> list[str]:
             times = self.bench.times(operation, 128, [SINGLE, *DEFAULT])
             best = fastest(times, DEFAULT)
-            return [operation, beside(times, SINGLE, GLAM), number(times[GLAM]), f"{number(times[best])} {best}"]
+            return [
+                operation,
+                beside(times, SINGLE, GLAM),
+                number(times[GLAM]),
+                f"{number(times[best])} {best}",
+            ]
 
         head = ["", "axiform", "glam", "fastest default"]
-        table("One at a time, ns (and speed relative to glam)", head, map(row, ["points", "multiply", "inverse-unchecked", "inverse"]))
+        table(
+            "One at a time, ns (and speed relative to glam)",
+            head,
+            map(row, ["points", "multiply", "inverse-unchecked", "inverse"]),
+        )
 
     def threads(self) -> None:
         def row(case: tuple[str, int]) -> list[str]:
             times = self.bench.times(*case, [self.ours[0], PARALLEL])
-            return [f"{case[0]} ×{chart.short(case[1])}", number(times[self.ours[0]]), beside(times, PARALLEL, self.ours[0])]
+            return [
+                f"{case[0]} ×{chart.short(case[1])}",
+                number(times[self.ours[0]]),
+                beside(times, PARALLEL, self.ours[0]),
+            ]
 
-        cases = [("points", 1 << shift) for shift in (10, 16, 18, 19, 20, 24)] + [("inverse", 1 << shift) for shift in (13, 15, 17)]
+        cases = [("points", 1 << shift) for shift in (10, 16, 18, 19, 20, 24)] + [
+            ("inverse", 1 << shift) for shift in (13, 15, 17)
+        ]
         table("Threads, ns an item", ["", "one thread", "parallel"], map(row, cases))
 
 
 def main() -> None:
     parts = ["peers", "sizes", "layouts", "single", "threads"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts, action="append", help="run this part, and not the others")
+    parser.add_argument(
+        "--only",
+        choices=parts,
+        action="append",
+        help="run this part, and not the others",
+    )
     default_chart = Path(__file__).resolve().parent / "target" / "throughput.svg"
-    parser.add_argument("--chart", type=Path, default=default_chart, help="where to draw the chart")
+    parser.add_argument(
+        "--chart", type=Path, default=default_chart, help="where to draw the chart"
+    )
     arguments = parser.parse_args()
     report = Report(arguments.chart)
     print(f"CPU: {cpu()}")

@@ -21,13 +21,26 @@ def build(native: bool, cpp: bool) -> Path:
     if not cpp:
         flags = "-Ctarget-cpu=native" if native else ""
         cargo = ["cargo", "build", "--release", "--quiet", "--target-dir", str(folder)]
-        subprocess.run(cargo, cwd=HERE, env={**os.environ, "RUSTFLAGS": flags}, check=True)
+        subprocess.run(
+            cargo, cwd=HERE, env={**os.environ, "RUSTFLAGS": flags}, check=True
+        )
         return folder / "release" / "axiform-peers"
     worker, source = folder / "worker", HERE / "worker.cpp"
     if not worker.exists() or worker.stat().st_mtime < source.stat().st_mtime:
-        includes = subprocess.check_output(["pkg-config", "--cflags", "eigen3"], text=True).split()
-        options = ["-O3", "-DNDEBUG", "-std=c++17", *includes, *(["-march=native"] if native else [])]
-        subprocess.run([os.environ.get("CXX", "c++"), *options, str(source), "-o", str(worker)], check=True)
+        includes = subprocess.check_output(
+            ["pkg-config", "--cflags", "eigen3"], text=True
+        ).split()
+        options = [
+            "-O3",
+            "-DNDEBUG",
+            "-std=c++17",
+            *includes,
+            *(["-march=native"] if native else []),
+        ]
+        subprocess.run(
+            [os.environ.get("CXX", "c++"), *options, str(source), "-o", str(worker)],
+            check=True,
+        )
     return worker
 
 
@@ -35,7 +48,9 @@ class Worker:
     """A process that answers one line with one line."""
 
     def __init__(self, program: Path) -> None:
-        self.process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(
+            [program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        )
 
     def ask(self, request: str) -> str:
         assert self.process.stdin and self.process.stdout
@@ -62,18 +77,24 @@ class Contender:
         return self.name + (" native" if self.native else "")
 
 
-def check(contender: Contender, operation: str, found: list[float], expected: list[float]) -> None:
+def check(
+    contender: Contender, operation: str, found: list[float], expected: list[float]
+) -> None:
     """Stops unless the results are the reference's, to rounding."""
     # A dense matrix can be badly conditioned, and `Vec3A` may leave anything in its padding.
     tolerance = 1e-2 if operation == "inverse-dense" else 1e-4
     padded = operation.endswith("vec3a")
     if operation == "stride-22":
         # Every other record is off the numbers' grid, so only the even ones can be compared.
-        found, expected = ([x for i, x in enumerate(all) if i % 11 < 3] for all in (found, expected))
+        found, expected = (
+            [x for i, x in enumerate(all) if i % 11 < 3] for all in (found, expected)
+        )
     for i, (a, b) in enumerate(zip(found, expected, strict=True)):
         scale = max(abs(x) for x in expected[i // 16 * 16 : i // 16 * 16 + 16])
         if not (padded and i % 4 == 3) and not abs(a - b) <= tolerance * scale:
-            raise SystemExit(f"{contender} is wrong for {operation}: number {i} is {a}, not {b}")
+            raise SystemExit(
+                f"{contender} is wrong for {operation}: number {i} is {a}, not {b}"
+            )
 
 
 class Bench:
@@ -87,10 +108,15 @@ class Bench:
             self.programs[key] = build(*key)
         return self.programs[key]
 
-    def times(self, operation: str, count: int, contenders: list[Contender]) -> dict[Contender, float]:
+    def times(
+        self, operation: str, count: int, contenders: list[Contender]
+    ) -> dict[Contender, float]:
         """The least nanoseconds an item of each contender that has the operation."""
         reference = "single" if operation == "inverse-unchecked" else "scalar"
-        expected = [float(x) for x in self.source.ask(f"load {reference} {operation} {count}").split()]
+        expected = [
+            float(x)
+            for x in self.source.ask(f"load {reference} {operation} {count}").split()
+        ]
         loaded: dict[Contender, tuple[Worker, int]] = {}
         for contender in contenders:
             worker = Worker(self.program(contender))
@@ -102,9 +128,14 @@ class Bench:
                 worker.close()
                 continue
             if contender.name != "memcpy":
-                check(contender, operation, [float(x) for x in answer.split()], expected)
+                check(
+                    contender, operation, [float(x) for x in answer.split()], expected
+                )
             trial = max(1, 20_000 // count)
-            loaded[contender] = (worker, math.ceil(SLICE_NS * trial / int(worker.ask(f"time {trial}"))))
+            loaded[contender] = (
+                worker,
+                math.ceil(SLICE_NS * trial / int(worker.ask(f"time {trial}"))),
+            )
 
         # Short turns, so that a noisy moment cannot fall on one contender alone.
         best = dict.fromkeys(loaded, math.inf)

@@ -32,7 +32,11 @@ fn load(contender: &str, operation: &str, count: usize) -> Option<Box<dyn Work>>
 }
 
 fn joined(words: impl IntoIterator<Item: ToString>) -> String {
-    words.into_iter().map(|word| word.to_string()).collect::<Vec<_>>().join(" ")
+    words
+        .into_iter()
+        .map(|word| word.to_string())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -53,7 +57,10 @@ fn main() -> Result<(), Box<dyn Error>> {
                 })
             }
             ["time", repeats] => {
-                let (work, repeats) = (loaded.as_mut().ok_or("nothing is loaded")?, repeats.parse()?);
+                let (work, repeats) = (
+                    loaded.as_mut().ok_or("nothing is loaded")?,
+                    repeats.parse()?,
+                );
                 let start = Instant::now();
                 work.repeat(repeats);
                 start.elapsed().as_nanos().to_string()

@@ -19,7 +19,8 @@ pub fn nalgebra(operation: &str, count: usize) -> Option<Box<dyn Work>> {
         "points" => data.each(move |p: &Point3<f32>, out| *out = m * p),
         "multiply" => data.with(products::<Matrix4<f32>>(|a, b| a * b)),
         "inverse-unchecked" => None,
-        _ => data.each(|a: &Matrix4<f32>, out| *out = a.try_inverse().unwrap_or_else(Matrix4::identity)),
+        _ => data
+            .each(|a: &Matrix4<f32>, out| *out = a.try_inverse().unwrap_or_else(Matrix4::identity)),
     }
 }
 
@@ -34,18 +35,32 @@ pub fn ultraviolet(operation: &str, count: usize) -> Option<Box<dyn Work>> {
     match operation {
         "points" => data(operation, count)?.with(move |src: &[Vec3], dst: &mut [Vec3]| {
             let eight = eight;
-            let ((blocks, rest), (out_blocks, out_rest)) = (src.as_chunks::<8>(), dst.as_chunks_mut::<8>());
-            blocks.iter().zip(out_blocks).for_each(|(block, out)| *out = eight(Vec3x8::from(*block)).into());
-            rest.iter().zip(out_rest).for_each(|(p, out)| *out = one(*p));
+            let ((blocks, rest), (out_blocks, out_rest)) =
+                (src.as_chunks::<8>(), dst.as_chunks_mut::<8>());
+            blocks
+                .iter()
+                .zip(out_blocks)
+                .for_each(|(block, out)| *out = eight(Vec3x8::from(*block)).into());
+            rest.iter()
+                .zip(out_rest)
+                .for_each(|(p, out)| *out = one(*p));
         }),
         "soa" if count.is_multiple_of(8) => {
-            Data::<f32, f32>::new(coordinates(), 3 * count, 3 * count).with(move |src: &[[f32; 8]], dst: &mut [[f32; 8]]| {
-                let (eight, [xs, ys, zs], [out_x, out_y, out_z]) = (eight, thirds(src), thirds_mut(dst));
-                for i in 0..xs.len().min(out_x.len()) {
-                    let p = eight(Vec3x8::new(f32x8::new(xs[i]), f32x8::new(ys[i]), f32x8::new(zs[i])));
-                    (out_x[i], out_y[i], out_z[i]) = (p.x.to_array(), p.y.to_array(), p.z.to_array());
-                }
-            })
+            Data::<f32, f32>::new(coordinates(), 3 * count, 3 * count).with(
+                move |src: &[[f32; 8]], dst: &mut [[f32; 8]]| {
+                    let (eight, [xs, ys, zs], [out_x, out_y, out_z]) =
+                        (eight, thirds(src), thirds_mut(dst));
+                    for i in 0..xs.len().min(out_x.len()) {
+                        let p = eight(Vec3x8::new(
+                            f32x8::new(xs[i]),
+                            f32x8::new(ys[i]),
+                            f32x8::new(zs[i]),
+                        ));
+                        (out_x[i], out_y[i], out_z[i]) =
+                            (p.x.to_array(), p.y.to_array(), p.z.to_array());
+                    }
+                },
+            )
         }
         "multiply" => data(operation, count)?.with(products::<Mat4>(|a, b| *a * *b)),
         "inverse-unchecked" => data(operation, count)?.each(|a: &Mat4, out| *out = a.inversed()),

@@ -1,0 +1,36 @@
+# Installs what the steps of .ci/run need, unless it is there.
+
+need_debian() {
+  dpkg -s "$@" &>/dev/null && return
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
+  ((EUID == 0)) || apt=(sudo "${apt[@]}")
+  "${apt[@]}" update
+  "${apt[@]}" install --no-install-recommends "$@" >/dev/null
+}
+
+# Puts these Python packages' commands on PATH.
+need_python() {
+  python3 -c 'import ensurepip' 2>/dev/null || need_debian python3-venv
+  [[ -x target/python/bin/pip ]] || python3 -m venv target/python
+  target/python/bin/pip install -q --disable-pip-version-check "$@"
+  PATH=$PWD/target/python/bin:$PATH
+}
+
+# Takes a folder's name and conda-forge packages, and puts their commands first on PATH.
+need_conda() {
+  local prefix=$PWD/target/conda/$1
+  shift
+  [[ -d $prefix/bin ]] || micromamba create -q -y -p "$prefix" -c conda-forge "$@"
+  PATH=$prefix/bin:$PATH
+}
+
+# Puts a version of Rust first on PATH, with the standard library of another target if one is named.
+use_rust() {
+  local version=$1 target=${2-}
+  if rustup toolchain install "$version" --profile minimal --no-self-update ${target:+--target "$target"} &>/dev/null; then
+    PATH=$(dirname "$(rustup which --toolchain "$version" cargo)"):$PATH
+  else
+    need_conda "rust-$version$target" "rust=$version" ${target:+"rust-std-$target=$version"}
+  fi
+  rustc --version | grep -F "rustc $version"
+}
