@@ -51,6 +51,7 @@ pub(super) fn to_lanes<V: Lanes>(vector: V) -> [V::Element; MAX_LANES] {
     lanes
 }
 
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub(super) fn from_lanes<V: Lanes>(lanes: &[V::Element; MAX_LANES]) -> V {
     const { assert!(V::COUNT <= MAX_LANES) };
