@@ -46,9 +46,9 @@ pub fn check_cloud(format: Format, file: &[u8]) {
         DMat4::from_translation([0.5, 5.4e6, 0.0]),
     ];
     let options = Options {
-        double: choice % 5 == 0,
-        keep_zero_points: choice % 7 == 0,
-        decimals: (choice % 11 == 0).then_some(3),
+        double: choice.is_multiple_of(5),
+        keep_zero_points: choice.is_multiple_of(7),
+        decimals: choice.is_multiple_of(11).then_some(3),
         ..Options::default()
     };
     // A table with no header is read by guesswork, which other numbers may lead elsewhere.
