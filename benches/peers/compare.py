@@ -218,8 +218,8 @@ class Report:
                 beside(times, PARALLEL, self.ours[0]),
             ]
 
-        cases = [("points", 1 << shift) for shift in (10, 16, 18, 19, 20, 24)] + [
-            ("inverse", 1 << shift) for shift in (13, 15, 17)
+        cases = [("points", 1 << shift) for shift in (10, 18, 19, 20, 24)] + [
+            ("inverse", 1 << shift) for shift in (15, 16, 17)
         ]
         table("Threads, ns an item", ["", "one thread", "parallel"], map(row, cases))
 

@@ -6,15 +6,22 @@ use crate::reference::Tally;
 use crate::simd::{Run, Supported};
 use crate::view::TakeFront;
 
-/// The least work that is worth waking a thread for, in packed `f32` points.
-const WORTH_A_THREAD: usize = 32 << 10;
+/// The least work to share, in packed `f32` points. Waking a pool that sleeps can take as long as
+/// 100,000 of them.
+const WORTH_SHARING: usize = 512 << 10;
+
+/// The least work for each thread.
+const WORTH_A_THREAD: usize = 64 << 10;
+
+/// Several pieces a thread let those that start early make up for those that start late.
+const PIECES_A_THREAD: usize = 4;
 
 /// Pieces are multiples of this, so that they are whole vectors and whole words of a bit mask.
 const GRAIN: usize = 64;
 
 #[inline]
 pub(super) fn pays(len: usize, cost: usize) -> bool {
-    len.saturating_mul(cost) >= 2 * WORTH_A_THREAD
+    len.saturating_mul(cost) >= WORTH_SHARING
 }
 
 /// The caller works too, and takes whatever a busy or sleeping pool has not come for.
@@ -30,7 +37,7 @@ pub(super) fn share<J: Run + TakeFront + Send>(cpu: Supported, cost: usize, job:
     if workers < 2 {
         return alone(job);
     }
-    let piece = len.div_ceil(workers).next_multiple_of(GRAIN);
+    let piece = len.div_ceil(PIECES_A_THREAD * workers).next_multiple_of(GRAIN);
     let shared = Mutex::new((job, J::Tally::default()));
     let next_piece = || {
         let job = &mut lock(&shared).0;

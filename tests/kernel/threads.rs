@@ -6,8 +6,8 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut, zeroed_vec};
 use crate::seeded::{Number, Seeded};
 
 /// Long enough to be shared, and no multiple of anything but its 7 columns.
-const LEN: usize = 7 * 60_013;
-const MATRICES: usize = 50_003;
+const LEN: usize = 7 * 80_021;
+const MATRICES: usize = 180_003;
 
 fn on_pool(threads: usize, work: impl FnOnce() + Send) {
     rayon::ThreadPoolBuilder::new()
