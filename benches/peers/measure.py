@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,14 +13,22 @@ HERE = Path(__file__).resolve().parent
 TARGET = HERE / "target"
 ROUNDS = 24
 SLICE_NS = 2e6
+# Where a short loop happens to lie in memory can cost it 40%. So that luck never favours axiform,
+# each Rust peer's default figure is the better of two builds, the second with its loops aligned.
+RUSTFLAGS = {
+    "default": "",
+    "aligned": "-Cllvm-args=-align-loops=64",
+    "native": "-Ctarget-cpu=native",
+}
+RUST_PEERS = ("glam", "nalgebra", "ultraviolet")
 
 
-def build(native: bool, cpp: bool) -> Path:
+def build(flavour: str, cpp: bool) -> Path:
     """Builds one worker, and gives its path."""
-    folder = TARGET / ("native" if native else "default")
+    folder = TARGET / flavour
     folder.mkdir(parents=True, exist_ok=True)
     if not cpp:
-        flags = "-Ctarget-cpu=native" if native else ""
+        flags = RUSTFLAGS[flavour]
         cargo = ["cargo", "build", "--release", "--quiet", "--target-dir", str(folder)]
         subprocess.run(
             cargo, cwd=HERE, env={**os.environ, "RUSTFLAGS": flags}, check=True
@@ -35,7 +44,7 @@ def build(native: bool, cpp: bool) -> Path:
             "-DNDEBUG",
             "-std=c++17",
             *includes,
-            *(["-march=native"] if native else []),
+            *(["-march=native"] if flavour == "native" else []),
         ]
         subprocess.run(
             [os.environ.get("CXX", "c++"), *options, str(source), "-o", str(worker)],
@@ -60,6 +69,12 @@ class Worker:
             raise SystemExit(f"a worker died on: {request[:80]}")
         return answer.strip()
 
+    def pin(self, turn: int) -> None:
+        """Moves to the core whose turn it is. One core can be much slower than another for minutes."""
+        if sys.platform == "linux":
+            cores = sorted(os.sched_getaffinity(0))
+            os.sched_setaffinity(self.process.pid, {cores[turn % len(cores)]})
+
     def close(self) -> None:
         self.process.communicate()
 
@@ -72,6 +87,12 @@ class Contender:
     @property
     def cpp(self) -> bool:
         return self.name.startswith(("eigen", "cglm"))
+
+    @property
+    def flavours(self) -> list[str]:
+        if self.native:
+            return ["native"]
+        return ["default", "aligned"] if self.name in RUST_PEERS else ["default"]
 
     def __str__(self) -> str:
         return self.name + (" native" if self.native else "")
@@ -99,11 +120,11 @@ def check(
 
 class Bench:
     def __init__(self) -> None:
-        self.programs: dict[tuple[bool, bool], Path] = {}
-        self.source = Worker(self.program(Contender("scalar")))
+        self.programs: dict[tuple[str, bool], Path] = {}
+        self.source = Worker(self.program("default", cpp=False))
 
-    def program(self, contender: Contender) -> Path:
-        key = (contender.native, contender.cpp)
+    def program(self, flavour: str, cpp: bool) -> Path:
+        key = (flavour, cpp)
         if key not in self.programs:
             self.programs[key] = build(*key)
         return self.programs[key]
@@ -117,9 +138,9 @@ class Bench:
             float(x)
             for x in self.source.ask(f"load {reference} {operation} {count}").split()
         ]
-        loaded: dict[Contender, tuple[Worker, int]] = {}
-        for contender in contenders:
-            worker = Worker(self.program(contender))
+        loaded: list[tuple[Contender, Worker, int]] = []
+        for contender, flavour in ((c, f) for c in contenders for f in c.flavours):
+            worker = Worker(self.program(flavour, contender.cpp))
             if contender.cpp:
                 worker.ask("matrix " + self.source.ask("matrix"))
                 worker.ask("pattern " + self.source.ask(f"pattern {operation}"))
@@ -132,18 +153,18 @@ class Bench:
                     contender, operation, [float(x) for x in answer.split()], expected
                 )
             trial = max(1, 20_000 // count)
-            loaded[contender] = (
-                worker,
-                math.ceil(SLICE_NS * trial / int(worker.ask(f"time {trial}"))),
-            )
+            repeats = math.ceil(SLICE_NS * trial / int(worker.ask(f"time {trial}")))
+            loaded.append((contender, worker, repeats))
 
         # Short turns, so that a noisy moment cannot fall on one contender alone.
-        best = dict.fromkeys(loaded, math.inf)
-        for _ in range(ROUNDS if count < 1 << 20 else ROUNDS // 4):
-            for contender, (worker, repeats) in loaded.items():
+        best = {contender: math.inf for contender, _, _ in loaded}
+        for turn in range(ROUNDS if count < 1 << 20 else ROUNDS // 4):
+            for contender, worker, repeats in loaded:
+                if contender.name != "parallel":
+                    worker.pin(turn)
                 # The first of the two finds the caches full of another contender's data.
                 elapsed = min(int(worker.ask(f"time {repeats}")) for _ in range(2))
                 best[contender] = min(best[contender], elapsed / repeats / count)
-        for worker, _ in loaded.values():
+        for _, worker, _ in loaded:
             worker.close()
         return best

@@ -37,7 +37,9 @@ pub(super) fn share<J: Run + TakeFront + Send>(cpu: Supported, cost: usize, job:
     if workers < 2 {
         return alone(job);
     }
-    let piece = len.div_ceil(PIECES_A_THREAD * workers).next_multiple_of(GRAIN);
+    let piece = len
+        .div_ceil(PIECES_A_THREAD * workers)
+        .next_multiple_of(GRAIN);
     let shared = Mutex::new((job, J::Tally::default()));
     let next_piece = || {
         let job = &mut lock(&shared).0;

@@ -40,7 +40,7 @@ impl<A: Arithmetic> Extent<A> {
     }
 
     #[inline(always)]
-    fn widen(&mut self, min: [A; 3], max: [A; 3]) {
+    pub fn widen(&mut self, min: [A; 3], max: [A; 3]) {
         self.min = each!(i in 3 => min[i].smaller(self.min[i]));
         self.max = each!(i in 3 => max[i].larger(self.max[i]));
     }

@@ -24,13 +24,12 @@ impl<T: Float> Invert<'_, T> {
         failures: &mut usize,
         invert: impl Fn(&Matrix4<T>) -> Option<Matrix4<T>>,
     ) -> Matrix4<T> {
-        let mut matrix = self.source.unwrap_or(self.out)[index];
-        if self.affine {
-            for (column, identity) in matrix.columns.iter_mut().zip(Matrix4::IDENTITY.columns) {
-                column[3] = identity[3];
-            }
-        }
-        invert(&matrix).unwrap_or_else(|| {
+        let matrix = &self.source.unwrap_or(self.out)[index];
+        let inverse = match self.affine {
+            true => invert(&Matrix4::from_affine_columns(matrix.affine_columns())),
+            false => invert(matrix),
+        };
+        inverse.unwrap_or_else(|| {
             *failures += 1;
             *self.fallback
         })

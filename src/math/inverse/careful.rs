@@ -60,8 +60,7 @@ fn invert<T: Float, E: Extended>(matrix: &Matrix4<T>) -> Option<Matrix4<T>> {
     let rows = extended_rows::<T, E>(matrix);
     let (upper, lower) = (minors(rows[0], rows[1]), minors(rows[2], rows[3]));
     // Those of rows 1 and 3 are negated.
-    let cofactors = [(1, lower), (0, lower), (3, upper), (2, upper)]
-        .map(|(row, minors)| expand(rows[row], minors));
+    let cofactors = each!(i in 4 => expand(rows[i ^ 1], if i < 2 { lower } else { upper }));
     let determinant = -dot4(rows[3], cofactors[3]);
 
     let limit = condition_limit::<T>();

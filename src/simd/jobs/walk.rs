@@ -88,8 +88,14 @@ pub(super) unsafe fn walk<V: Lanes, F: Step<V>, Layout: Access<V>>(
         let mut input = Layout::load(&from, index, F::LOADS);
         while index < last {
             next = next.min(last);
-            let ahead = Layout::load(&from, next, F::LOADS);
-            Layout::store(&to, index, F::STORES, formula.step(input));
+            // Loading first hides more latency, but two-operand SSE2 lacks the registers for it.
+            let (result, ahead) = if size_of::<V>() > 16 {
+                let ahead = Layout::load(&from, next, F::LOADS);
+                (formula.step(input), ahead)
+            } else {
+                (formula.step(input), Layout::load(&from, next, F::LOADS))
+            };
+            Layout::store(&to, index, F::STORES, result);
             (index, next, input) = (next, next + V::COUNT, ahead);
         }
         Layout::store(&to, last, F::STORES, formula.step(input));
