@@ -1,9 +1,7 @@
 //! glam's vectors as points, its matrices in batches, and conversions that keep every bit.
 
-use crate::math::matrix4::ColumnMajor;
-use crate::math::{
-    AsMatrix4, Matrix3, Matrix4, Point, Point2, Point4, Quaternion, Vector3, Vector4,
-};
+use crate::math::storage::stored_as;
+use crate::math::{Matrix3, Matrix4, Point, Point2, Point4, Quaternion, Vector3, Vector4};
 
 /// Converts both ways through an array, with the methods that the two crates name alike.
 macro_rules! both_ways {
@@ -49,10 +47,8 @@ macro_rules! precision {
 
         $(both_ways!(Matrix3<$float>, ::$glam::$mat3, from_cols_array, to_cols_array, &);)*
         both_ways!(Matrix4<$float>, ::$glam::$mat4, from_cols_array, to_cols_array, &);
-        impl ColumnMajor for ::$glam::$mat4 {}
-        impl AsMatrix4 for ::$glam::$mat4 {
-            type Scalar = $float;
-        }
+        stored_as!(AsMatrix4 for $float: ::$glam::$mat4);
+        stored_as!(AsRows for $float: [::$glam::$vec4; 3]);
 
         impl From<::$glam::$affine> for Matrix4<$float> {
             #[inline]
@@ -67,6 +63,8 @@ macro_rules! version {
     ($glam:ident) => {
         precision!($glam, f32: Vec2, [Vec3 Vec3A], Vec4, Quat, [Mat3 Mat3A], Mat4, Affine3A);
         precision!($glam, f64: DVec2, [DVec3], DVec4, DQuat, [DMat3], DMat4, DAffine3);
+        stored_as!(AsMatrix3 for f32: ::$glam::Mat3);
+        stored_as!(AsMatrix3 for f64: ::$glam::DMat3);
     };
 }
 

@@ -2,10 +2,10 @@
 
 use nalgebra as na;
 
-use crate::math::matrix4::ColumnMajor;
+use crate::math::storage::stored_as;
 use crate::math::{
-    AsMatrix4, Float, Matrix3, Matrix4, MatrixN, Point, Point2, Point4, Quaternion, Transform,
-    Vector3, Vector4,
+    Float, Matrix3, Matrix4, MatrixN, Point, Point2, Point4, Quaternion, Transform, Vector3,
+    Vector4,
 };
 
 macro_rules! points {
@@ -20,10 +20,9 @@ points!(Point: Vector3, Point3, Vector4, Point4);
 impl<T: Float> Point4 for na::Vector4<T> {}
 impl<T: Float> Point4 for na::Point4<T> {}
 
-impl<T: Float> ColumnMajor for na::Matrix4<T> {}
-impl<T: Float> AsMatrix4 for na::Matrix4<T> {
-    type Scalar = T;
-}
+stored_as!(AsMatrix4 for T: na::Matrix4<T>);
+stored_as!(AsMatrix3 for T: na::Matrix3<T>);
+stored_as!(AsRows for T: [na::Vector4<T>; 3]);
 
 /// Converts both ways between types with the same numbers in the same order.
 macro_rules! same_layout {

@@ -22,6 +22,7 @@ impl Kernel {
     /// Deskews `src` into `dst`.
     #[inline]
     #[track_caller]
+    #[must_use = "the count of points outside the poses is the only sign of clocks that differ"]
     pub fn deskew<T, S, D>(
         self,
         trajectory: &Trajectory<T>,
@@ -53,6 +54,7 @@ impl Kernel {
     /// ```
     #[inline]
     #[track_caller]
+    #[must_use = "the count of points outside the poses is the only sign of clocks that differ"]
     pub fn deskew_in_place<T, D>(
         self,
         trajectory: &Trajectory<T>,
@@ -69,6 +71,7 @@ impl Kernel {
 
     /// [`deskew`](Self::deskew) in place, where each record holds its point and its time.
     #[inline]
+    #[must_use = "the count of points outside the poses is the only sign of clocks that differ"]
     pub fn deskew_records<T, P, Time>(
         self,
         trajectory: &Trajectory<T>,

@@ -74,6 +74,9 @@ impl Kernel {
 
     /// The same kernel, sharing large batches with the threads of the current rayon pool. Small
     /// batches stay on the caller's thread. The bits are the same either way.
+    ///
+    /// A call that shares its batch returns only when a thread of the pool has come for its part, so
+    /// a pool that is full of long tasks holds it up.
     #[cfg(feature = "rayon")]
     #[must_use]
     pub fn parallel(self) -> Self {

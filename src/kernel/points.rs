@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use bytemuck::cast;
 
 use super::{Kernel, assert_same_length, with_precision};
-use crate::math::{AsMatrix4, BoundingBox, Float, Matrix3};
+use crate::math::{AsMatrix3, AsMatrix4, BoundingBox};
 use crate::reference::bounds::Bounds;
 use crate::reference::formulas::*;
 use crate::reference::points::MapPoints;
@@ -38,43 +38,43 @@ pub(super) fn in_place<const N: usize>(points: &mut (impl PointsMut<N> + ?Sized)
 macro_rules! operation {
     (
         $(#[$doc:meta])*
-        $name:ident $(, $in_place:ident)?: <$generic:ident: $bound:ident> $matrix:ty, $float:ty;
+        $name:ident $(, $in_place:ident)?: $bound:ident;
         $reads:literal => $writes:literal, cost $cost:literal, $formula:expr
     ) => {
         $(#[$doc])*
         #[inline]
         #[track_caller]
-        pub fn $name<$generic, S, D>(self, matrix: &$matrix, src: &S, dst: &mut D)
+        pub fn $name<M, S, D>(self, matrix: &M, src: &S, dst: &mut D)
         where
-            $generic: $bound,
+            M: $bound,
             S: Points<$reads> + ?Sized,
             D: PointsMut<$writes> + ?Sized,
-            $float: Covers<S::Scalar> + Covers<D::Scalar>,
+            M::Scalar: Covers<S::Scalar> + Covers<D::Scalar>,
         {
-            operation!(@run self, matrix, $float, $cost, $formula, batch(src, dst));
+            operation!(@run self, matrix, $cost, $formula, batch(src, dst));
         }
 
-        operation!(@in_place $name $($in_place)?: $generic $bound $matrix, $float, $reads, $cost, $formula);
+        operation!(@in_place $name $($in_place)?: $bound, $reads, $cost, $formula);
     };
     (@in_place $name:ident: $($unused:tt)*) => {};
     (
         @in_place $name:ident $in_place:ident:
-        $generic:ident $bound:ident $matrix:ty, $float:ty, $n:literal, $cost:literal, $formula:expr
+        $bound:ident, $n:literal, $cost:literal, $formula:expr
     ) => {
         #[doc = concat!("[`", stringify!($name), "`](Self::", stringify!($name), ") in place.")]
         #[inline]
-        pub fn $in_place<$generic, D>(self, matrix: &$matrix, points: &mut D)
+        pub fn $in_place<M, D>(self, matrix: &M, points: &mut D)
         where
-            $generic: $bound,
+            M: $bound,
             D: PointsMut<$n> + ?Sized,
-            $float: Covers<D::Scalar>,
+            M::Scalar: Covers<D::Scalar>,
         {
-            operation!(@run self, matrix, $float, $cost, $formula, in_place(points));
+            operation!(@run self, matrix, $cost, $formula, in_place(points));
         }
     };
-    (@run $kernel:ident, $matrix:ident, $float:ty, $cost:literal, $formula:expr, $batch:expr) => {
+    (@run $kernel:ident, $matrix:ident, $cost:literal, $formula:expr, $batch:expr) => {
         let batch = $batch;
-        with_precision!(F = $float, {
+        with_precision!(F = M::Scalar, {
             let formula = &$formula(cast(*$matrix));
             $kernel.run($cost, MapPoints { formula, batch })
         })
@@ -87,32 +87,33 @@ macro_rules! operation {
 /// arithmetic is then in `f64`, and each result is rounded once. `f32` storage cannot hold map
 /// coordinates, since its steps are half a metre at 5,000 km.
 ///
-/// Only coordinates are written. A destination keeps its own tails, not the source's.
+/// Only coordinates change. A destination keeps its own tails, not the source's, though a slice's
+/// may be rewritten with the values that they have.
 impl Kernel {
     operation! {
         /// Moves points, as [`Matrix4::transform_point`](crate::Matrix4::transform_point) does.
-        transform_points, transform_points_in_place: <M: AsMatrix4> M, M::Scalar;
+        transform_points, transform_points_in_place: AsMatrix4;
         3 => 3, cost 1, Affine::<F>
     }
 
     operation! {
         /// Turns and scales directions, as
         /// [`Matrix4::transform_vector`](crate::Matrix4::transform_vector) does.
-        transform_vectors, transform_vectors_in_place: <M: AsMatrix4> M, M::Scalar;
+        transform_vectors, transform_vectors_in_place: AsMatrix4;
         3 => 3, cost 1, Affine::<F>::without_translation
     }
 
     operation! {
         /// Turns surface normals and brings them to unit length, as
         /// [`Matrix4::transform_normal`](crate::Matrix4::transform_normal) does.
-        transform_normals, transform_normals_in_place: <M: AsMatrix4> M, M::Scalar;
+        transform_normals, transform_normals_in_place: AsMatrix4;
         3 => 3, cost 2, Normal::<F>::new
     }
 
     operation! {
         /// Turns tangents (x, y, z, handedness), as
         /// [`Matrix4::transform_tangent`](crate::Matrix4::transform_tangent) does.
-        transform_tangents, transform_tangents_in_place: <M: AsMatrix4> M, M::Scalar;
+        transform_tangents, transform_tangents_in_place: AsMatrix4;
         4 => 4, cost 2, Tangent::<F>::new
     }
 
@@ -120,32 +121,33 @@ impl Kernel {
         /// Moves points and divides by the new w, as
         /// [`Matrix4::project_point`](crate::Matrix4::project_point) does. To tell which are behind
         /// a camera, use [`points_to_clip`](Self::points_to_clip).
-        project_points, project_points_in_place: <M: AsMatrix4> M, M::Scalar;
+        project_points, project_points_in_place: AsMatrix4;
         3 => 3, cost 2, Project::<F>
     }
 
     operation! {
         /// Multiplies each (x, y, z, 1) by the whole matrix and keeps w. Under a perspective
         /// projection, w is positive exactly for the points in front of the camera.
-        points_to_clip: <M: AsMatrix4> M, M::Scalar;
+        points_to_clip: AsMatrix4;
         3 => 4, cost 2, Clip::<F>
     }
 
     operation! {
         /// Multiplies each (x, y, z, w) by the whole matrix.
-        transform_vec4s, transform_vec4s_in_place: <M: AsMatrix4> M, M::Scalar;
+        transform_vec4s, transform_vec4s_in_place: AsMatrix4;
         4 => 4, cost 2, Homogeneous::<F>
     }
 
     operation! {
-        /// Moves 2D points, as [`Matrix3::transform_point2`] does.
-        transform_points2, transform_points2_in_place: <T: Float> Matrix3<T>, T;
+        /// Moves 2D points, as [`Matrix3::transform_point2`](crate::Matrix3::transform_point2) does.
+        transform_points2, transform_points2_in_place: AsMatrix3;
         2 => 2, cost 1, Affine2::<F>
     }
 
     operation! {
-        /// Moves 2D points and divides by the new w, as [`Matrix3::project_point2`] does.
-        project_points2, project_points2_in_place: <T: Float> Matrix3<T>, T;
+        /// Moves 2D points and divides by the new w, as
+        /// [`Matrix3::project_point2`](crate::Matrix3::project_point2) does.
+        project_points2, project_points2_in_place: AsMatrix3;
         2 => 2, cost 1, Project2::<F>
     }
 

@@ -4,14 +4,13 @@ use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use super::{Kernel, assert_same_length, with_precision};
 use crate::math::point::xyz;
-use crate::math::{AsMatrix4, Float, Matrix3, Matrix4, Point, Transform};
+use crate::math::{AsMatrix3, AsMatrix4, AsRows, Float, Matrix4, Point, Transform};
 use crate::reference::items::{Blend, Compose, NormalMatrices, Rebase, Rows};
-use crate::view::StridedMut;
+use crate::view::{FieldsMut, Records};
 
 /// Poses, and matrices for the GPU.
 ///
-/// A destination of type `impl Into<StridedMut<F>>` is a `&mut` slice, array or `Vec` of `F`, or a
-/// [`StridedMut`]. It is never read.
+/// A destination that is [`FieldsMut`] may be strided, and is never read.
 impl Kernel {
     /// `out[i] = poses[i].to_matrix()`.
     #[inline]
@@ -60,41 +59,41 @@ impl Kernel {
     /// for instances and joints, 48 bytes in `f32`.
     #[inline]
     #[track_caller]
-    pub fn matrices_to_rows<'a, T: Float>(
+    pub fn matrices_to_rows<T: Float>(
         self,
         matrices: &[impl AsMatrix4<Scalar = T>],
-        out: impl Into<StridedMut<'a, [T; 12]>>,
+        out: &mut (impl FieldsMut<Field: AsRows<Scalar = T>> + ?Sized),
     ) {
-        let out = out.into();
-        assert_same_length(&["matrices", "out"], matrices.len(), out.len());
-        self.rows(cast_slice(matrices), None, out);
+        let out = out.records_mut();
+        assert_same_length(&["matrices", "out"], matrices.len(), out.len);
+        self.rows::<T>(cast_slice(matrices), None, out);
     }
 
     /// [`multiply`](Self::multiply) and [`matrices_to_rows`](Self::matrices_to_rows) in one pass.
     /// With world matrices and inverse bind matrices, this makes a skinning palette for the GPU.
     #[inline]
     #[track_caller]
-    pub fn multiply_to_rows<'a, T: Float>(
+    pub fn multiply_to_rows<T: Float>(
         self,
         a: &[impl AsMatrix4<Scalar = T>],
         b: &[impl AsMatrix4<Scalar = T>],
-        out: impl Into<StridedMut<'a, [T; 12]>>,
+        out: &mut (impl FieldsMut<Field: AsRows<Scalar = T>> + ?Sized),
     ) {
-        let out = out.into();
+        let out = out.records_mut();
         assert_same_length(&["a", "b"], a.len(), b.len());
-        assert_same_length(&["a", "out"], a.len(), out.len());
-        self.rows(cast_slice(a), Some(cast_slice(b)), out);
+        assert_same_length(&["a", "out"], a.len(), out.len);
+        self.rows::<T>(cast_slice(a), Some(cast_slice(b)), out);
     }
 
     /// `out[i] = matrices[i].normal_matrix()`, which is finite for zero and negative scales too.
     #[inline]
     #[track_caller]
-    pub fn normal_matrices<'a, T: Float>(
+    pub fn normal_matrices<T: Float>(
         self,
         matrices: &[impl AsMatrix4<Scalar = T>],
-        out: impl Into<StridedMut<'a, Matrix3<T>>>,
+        out: &mut (impl FieldsMut<Field: AsMatrix3<Scalar = T>> + ?Sized),
     ) {
-        let out = out.into().records;
+        let out = out.records_mut();
         assert_same_length(&["matrices", "out"], matrices.len(), out.len);
         with_precision!(F = T, {
             self.run(
@@ -154,7 +153,7 @@ impl Kernel {
         self,
         left: &[Matrix4<T>],
         right: Option<&[Matrix4<T>]>,
-        out: StridedMut<'_, [T; 12]>,
+        out: Records<&mut [u8]>,
     ) {
         with_precision!(F = T, {
             self.run(
@@ -162,7 +161,7 @@ impl Kernel {
                 Rows::<F> {
                     left: cast_slice(left),
                     right: right.map(cast_slice),
-                    out: out.records,
+                    out,
                 },
             );
         });

@@ -24,7 +24,7 @@ pub(super) fn pays(len: usize, cost: usize) -> bool {
     len.saturating_mul(cost) >= WORTH_SHARING
 }
 
-/// The caller works too, and takes whatever a busy or sleeping pool has not come for.
+/// The caller works too, so the job advances while the pool wakes.
 #[inline(never)]
 pub(super) fn share<J: Run + TakeFront + Send>(cpu: Supported, cost: usize, job: J) -> J::Tally {
     let alone = |mut job: J| {

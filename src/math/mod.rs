@@ -17,6 +17,7 @@ pub(crate) mod point;
 mod print;
 pub(crate) mod quad;
 mod quaternion;
+pub(crate) mod storage;
 mod transform;
 pub(crate) mod vector;
 
@@ -28,9 +29,10 @@ pub(crate) mod public {
     pub use super::float::Float;
     pub use super::matrix_n::MatrixN;
     pub use super::matrix3::{DMat3, Mat3, Matrix3};
-    pub use super::matrix4::{AsMatrix4, DMat4, Mat4, Matrix4};
+    pub use super::matrix4::{DMat4, Mat4, Matrix4};
     pub use super::point::{Point, Point2, Point4};
     pub use super::quaternion::{DQuat, EulerOrder, Quat, Quaternion};
+    pub use super::storage::{AsMatrix3, AsMatrix4, AsRows};
     pub use super::transform::{DTrs, DecomposeError, Transform, Trs};
     pub use super::vector::{DVec3, DVec4, Vec3, Vec4, Vector3, Vector4};
 }

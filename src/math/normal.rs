@@ -19,7 +19,7 @@ pub(crate) fn mirrors<A: Arithmetic>(columns: &[[A; 3]; 3]) -> A::Mask {
     lifted_cofactors(columns).1
 }
 
-/// The cofactors times some power of two, and whether the determinant is negative.
+/// The cofactors times some power of two, and whether the determinant is negative beyond rounding.
 #[inline(always)]
 fn lifted_cofactors<A: Arithmetic>(columns: &[[A; 3]; 3]) -> ([[A; 3]; 3], A::Mask) {
     // As high as the determinant allows, which leaves the most room for thin axes below.
@@ -27,7 +27,18 @@ fn lifted_cofactors<A: Arithmetic>(columns: &[[A; 3]; 3]) -> ([[A; 3]; 3], A::Ma
     let lift = factor_towards(height, largest_entry(columns));
     let axes = each!(i in 3 => scaled(columns[i], lift));
     let cofactors = each!(i in 3 => cross(axes[(i + 1) % 3], axes[(i + 2) % 3]));
-    (cofactors, dot(axes[0], cofactors[0]).less(A::constant(0.0)))
+    let determinant = dot(axes[0], cofactors[0]);
+    let negative = determinant.less(A::constant(0.0));
+    if A::all(!negative) {
+        return (cofactors, negative);
+    }
+    // The sign of a flat matrix's determinant is rounding noise, which would make normals flicker.
+    let [x, y, z] = each!(i in 3 => {
+        let (j, k) = ((i + 1) % 3, (i + 2) % 3);
+        axes[0][i].magnitude() * ((axes[1][j] * axes[2][k]).magnitude() + (axes[1][k] * axes[2][j]).magnitude())
+    });
+    let noise = ((x + y) + z) * A::constant(16.0 * A::Element::EPSILON.to_f64());
+    (cofactors, determinant.less(-noise))
 }
 
 /// A 3×3 matrix rescaled by the power of two that brings its largest entry into [1, 2).

@@ -27,7 +27,7 @@ impl Job for Skin<'_> {
     fn reference(&mut self, start: usize, (): &mut ()) {
         for index in start..self.len() {
             let Influence { joints, weights } = self.influences[index];
-            let joints = joints.map(|joint| &self.palette[usize::from(joint)]);
+            let joints = joints.map(|joint| &self.palette[joint as usize]);
             let columns = each!(column in 4 => each!(row in 4 => {
                 let [a, b, c, d] = each!(i in 4 => joints[i].columns[column][row] * weights[i]);
                 (a + b) + (c + d)

@@ -5,7 +5,7 @@ use core::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Influence {
-    pub joints: [u16; 4],
+    pub joints: [u32; 4],
     pub weights: [f32; 4],
 }
 
@@ -26,7 +26,7 @@ impl Influences {
     /// # Errors
     /// If a joint with a weight does not exist, a weight is negative or not finite, or all of a
     /// vertex's weights are zero.
-    pub fn new<J: Into<u16>, W: Into<f32>>(
+    pub fn new<J: TryInto<i64>, W: Into<f64>>(
         vertices: impl IntoIterator<Item = ([J; 4], [W; 4])>,
         joint_count: usize,
     ) -> Result<Self, InfluenceError> {
@@ -34,12 +34,8 @@ impl Influences {
             .into_iter()
             .enumerate()
             .map(|(vertex, (joints, weights))| {
-                checked(
-                    vertex,
-                    joints.map(J::into),
-                    weights.map(W::into),
-                    joint_count,
-                )
+                let joints = joints.map(|joint| joint.try_into().unwrap_or(i64::MAX));
+                checked(vertex, joints, weights.map(W::into), joint_count)
             });
         Ok(Self {
             vertices: vertices.collect::<Result<_, _>>()?,
@@ -68,13 +64,12 @@ impl Influences {
 
 fn checked(
     vertex: usize,
-    joints: [u16; 4],
-    weights: [f32; 4],
+    joints: [i64; 4],
+    weights: [f64; 4],
     joint_count: usize,
 ) -> Result<Influence, InfluenceError> {
-    let sound = weights
-        .iter()
-        .all(|weight| (0.0..f32::INFINITY).contains(weight));
+    let sum: f64 = weights.iter().sum();
+    let sound = sum.is_finite() && weights.iter().all(|weight| *weight >= 0.0);
     let Some(used) = weights
         .iter()
         .position(|weight| *weight > 0.0)
@@ -83,21 +78,20 @@ fn checked(
         return Err(InfluenceError::BadWeights { vertex, weights });
     };
     // Zero times a NaN in an unused joint's matrix would still be NaN.
-    let joints = core::array::from_fn(|i| joints[if weights[i] > 0.0 { i } else { used }]);
-    if let Some(&joint) = joints
-        .iter()
-        .find(|joint| usize::from(**joint) >= joint_count)
-    {
+    let joints: [i64; 4] =
+        core::array::from_fn(|i| joints[if weights[i] > 0.0 { i } else { used }]);
+    let exists =
+        |joint: i64| u32::try_from(joint).is_ok_and(|joint| (joint as usize) < joint_count);
+    if let Some(&joint) = joints.iter().find(|joint| !exists(**joint)) {
         return Err(InfluenceError::NoSuchJoint {
             vertex,
-            joint: joint.into(),
+            joint,
             joint_count,
         });
     }
-    let sum: f64 = weights.iter().copied().map(f64::from).sum();
     Ok(Influence {
-        joints,
-        weights: weights.map(|weight| (f64::from(weight) / sum) as f32),
+        joints: joints.map(|joint| joint as u32),
+        weights: weights.map(|weight| (weight / sum) as f32),
     })
 }
 
@@ -105,13 +99,13 @@ fn checked(
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum InfluenceError {
-    /// A joint with a weight is past the end of the palette.
+    /// A joint with a weight is not in the palette.
     #[non_exhaustive]
     NoSuchJoint {
         /// The index of the vertex.
         vertex: usize,
         /// The joint that it names.
-        joint: usize,
+        joint: i64,
         /// The length of the palette.
         joint_count: usize,
     },
@@ -121,7 +115,7 @@ pub enum InfluenceError {
         /// The index of the vertex.
         vertex: usize,
         /// Its weights.
-        weights: [f32; 4],
+        weights: [f64; 4],
     },
 }
 

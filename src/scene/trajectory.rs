@@ -47,7 +47,7 @@ impl Period {
         Self {
             start,
             end,
-            rate: (1.0 / (end - start)).clamp(f64::MIN_POSITIVE, f64::MAX),
+            rate: (1.0 / (end - start)).min(f64::MAX),
         }
     }
 
@@ -109,9 +109,10 @@ impl<T: Float> Trajectory<T> {
         let mut checked: Vec<(f64, [T; 7])> = Vec::new();
         for (index, (time, position, rotation)) in poses.into_iter().enumerate() {
             let position = Vector3::from(xyz(position));
+            let elapsed = time - checked.last().map_or(0.0, |(previous, _)| *previous);
             let rotation = rotation
                 .normalize()
-                .filter(|_| time.is_finite() && position.is_finite());
+                .filter(|_| elapsed.is_finite() && position.is_finite());
             let rotation = rotation.ok_or(TrajectoryError::BadPose { index })?;
             if let Some(&(previous, _)) = checked.last()
                 && time <= previous
@@ -165,7 +166,8 @@ impl<T: Float> Trajectory<T> {
         })
     }
 
-    /// The trajectory in another precision. Its times stay `f64`.
+    /// The trajectory in another precision. Its times stay `f64`. A position too large for `U` makes
+    /// the poses on either side of it NaN.
     #[must_use]
     pub fn cast<U: Float>(&self) -> Trajectory<U> {
         self.with_poses(|position, rotation| (position.cast(), rotation.cast()))
@@ -200,7 +202,7 @@ fn joined<T: Float>(position: Vector3<T>, rotation: Quaternion<T>) -> [T; 7] {
 pub enum TrajectoryError {
     /// The list is empty.
     NoPoses,
-    /// A time, position or rotation is not finite, or a rotation is zero.
+    /// A position, a rotation or the time since the last pose is not finite, or a rotation is zero.
     #[non_exhaustive]
     BadPose {
         /// Its place in the list.

@@ -170,6 +170,8 @@ impl<V: Lanes> Access<V> for Streamed {
                 let packed = V::interleave_xyz([x, y, z]);
                 each!(i in 3 => packed[i].stream(to.add(i * size)));
             } else {
+                // The last block may overlap bytes that were streamed.
+                V::finish_streaming();
                 V::store_xyz([x, y, z], to);
             }
         }

@@ -2,6 +2,7 @@
 
 mod coordinates;
 mod error;
+mod fields;
 mod pair;
 mod points;
 mod records;
@@ -16,6 +17,7 @@ pub(crate) use records::{Bytes, Records, TakeFront};
 /// What the crate root exports.
 pub(crate) mod public {
     pub use super::error::LayoutError;
+    pub use super::fields::{Fields, FieldsMut};
     pub use super::pair::{StridedPair, StridedPairMut};
     pub use super::points::{Covers, Points, PointsMut};
     pub use super::soa::{Soa, SoaMut};

@@ -10,8 +10,7 @@ use super::{LayoutError, Records};
 /// One field of type `F` in each record of a byte buffer: a vertex attribute, or a sensor's
 /// coordinates or times.
 ///
-/// The bytes are native-endian and need no alignment. A slice, array or `Vec` of `F` converts into
-/// a view with [`From`].
+/// The bytes are native-endian and need no alignment.
 ///
 /// ```
 /// use axiform::Strided;
@@ -99,35 +98,3 @@ impl<'a, F: Pod> StridedMut<'a, F> {
         Strided::over(self.records.shared())
     }
 }
-
-impl<'a, F: Pod> From<&Strided<'a, F>> for Strided<'a, F> {
-    fn from(view: &Self) -> Self {
-        *view
-    }
-}
-
-impl<'a, F: Pod> From<&'a mut StridedMut<'_, F>> for StridedMut<'a, F> {
-    fn from(view: &'a mut StridedMut<'_, F>) -> Self {
-        Self::over(view.records.exclusive())
-    }
-}
-
-macro_rules! from_slices {
-    ($slice:ty $(, const $count:ident)?) => {
-        impl<'a, F: Pod $(, const $count: usize)?> From<&'a $slice> for Strided<'a, F> {
-            fn from(fields: &'a $slice) -> Self {
-                Self::over(Records::of(&fields[..]))
-            }
-        }
-
-        impl<'a, F: Pod $(, const $count: usize)?> From<&'a mut $slice> for StridedMut<'a, F> {
-            fn from(fields: &'a mut $slice) -> Self {
-                Self::over(Records::of_mut(&mut fields[..]))
-            }
-        }
-    };
-}
-from_slices!([F]);
-from_slices!([F; N], const N);
-#[cfg(feature = "alloc")]
-from_slices!(alloc::vec::Vec<F>);

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use super::{Records, Strided, TakeFront};
+use super::{Fields, Records, TakeFront};
 
 /// A number that a sensor stores times in: `f32`, `f64`, `u16`, `u32`, `u64`, `i32` or `i64`.
 /// The trait is sealed.
@@ -53,7 +53,7 @@ pub(crate) enum Order {
 
 /// The time of each point of a sweep, for [`Kernel::deskew`](crate::Kernel::deskew).
 ///
-/// Each constructor takes a slice, array or `Vec` of [`Timestamp`]s, or a [`Strided`] view of them.
+/// Each constructor takes any [`Fields`] of [`Timestamp`]s: a slice, say, or a strided view.
 #[derive(Clone, Copy, Debug)]
 pub struct SweepTimes<'a> {
     pub(crate) records: Records<&'a [u8]>,
@@ -64,29 +64,29 @@ pub struct SweepTimes<'a> {
 impl<'a> SweepTimes<'a> {
     /// One time for each point.
     #[must_use]
-    pub fn per_point<T: Timestamp>(times: impl Into<Strided<'a, T>>) -> Self {
-        Self::new(times.into(), Order::PerPoint)
+    pub fn per_point(times: &'a (impl Fields<Field: Timestamp> + ?Sized)) -> Self {
+        Self::new(times, Order::PerPoint)
     }
 
     /// One time for each column of a range image that is stored row by row, so that neighbouring
     /// points are in neighbouring columns.
     #[must_use]
-    pub fn row_major<T: Timestamp>(column_times: impl Into<Strided<'a, T>>) -> Self {
-        Self::new(column_times.into(), Order::RowMajor)
+    pub fn row_major(column_times: &'a (impl Fields<Field: Timestamp> + ?Sized)) -> Self {
+        Self::new(column_times, Order::RowMajor)
     }
 
     /// One time for each column of a range image that is stored column by column, so that
     /// neighbouring points share a time.
     #[must_use]
-    pub fn column_major<T: Timestamp>(column_times: impl Into<Strided<'a, T>>) -> Self {
-        Self::new(column_times.into(), Order::ColumnMajor)
+    pub fn column_major(column_times: &'a (impl Fields<Field: Timestamp> + ?Sized)) -> Self {
+        Self::new(column_times, Order::ColumnMajor)
     }
 
-    fn new<T: Timestamp>(times: Strided<'a, T>, order: Order) -> Self {
+    fn new<S: Fields<Field: Timestamp> + ?Sized>(times: &'a S, order: Order) -> Self {
         Self {
-            records: times.records,
+            records: times.records(),
             order,
-            encoding: T::ENCODING,
+            encoding: S::Field::ENCODING,
         }
     }
 

@@ -78,7 +78,7 @@ fn nothing_allocates() {
                     .unwrap();
             k.skin_vertices(&matrices, &influences, &src, &mut dst);
             k.transform_vertices(&m, &src, &mut dst);
-            k.deskew(
+            _ = k.deskew(
                 &trajectory,
                 SweepTimes::per_point(&times),
                 &points,

@@ -175,6 +175,24 @@ fn a_view_from_one_time_undoes_that_pose() {
 }
 
 #[test]
+fn the_longest_period_is_right_or_refused() {
+    let between = |start| {
+        Trajectory::new([
+            (start, [0.0; 3], Quat::IDENTITY),
+            (f64::MAX, [4.0; 3], Quat::IDENTITY),
+        ])
+    };
+    assert_eq!(
+        between(0.0).unwrap().pose_at(f64::MAX / 4.0).translation,
+        Vec3::ONE
+    );
+    assert!(matches!(
+        between(f64::MIN),
+        Err(TrajectoryError::BadPose { index: 1, .. })
+    ));
+}
+
+#[test]
 fn a_bad_trajectory_names_its_pose() {
     let good = (1.0, [0.0; 3], Quat::IDENTITY);
     let error = |second| Trajectory::new([good, second]).unwrap_err().to_string();

@@ -99,6 +99,75 @@ fn weights_are_shares_and_unused_joints_do_not_count() {
 }
 
 #[test]
+fn joints_may_be_any_integers() {
+    assert!(Influences::new([([0, 70_000, 0, -1], [0.5, 0.5, 0.0, 0.0])], 70_001).is_ok());
+    let negative = Influences::new([([-1, 0, 0, 0], [1, 0, 0, 0])], 2).unwrap_err();
+    assert!(negative.to_string().starts_with("vertex 0 uses joint -1"));
+    assert!(Influences::new([([usize::MAX; 4], [1.0; 4])], usize::MAX).is_err());
+}
+
+#[test]
+fn the_normals_of_a_flat_node_do_not_flicker() {
+    let (k, turn) = (
+        Kernel::best(),
+        Mat4::from_axis_angle([1.0, 2.0, 3.0], Angle::degrees(40.0)),
+    );
+    let up = turn.transform_vector(Vec3::Y);
+    for (thickness, side) in [(0.0, 1.0), (-1e-4, -1.0)] {
+        let spin = |step: i32| Mat4::from_rotation_x(Angle::degrees(10.0 + 0.01 * f64::from(step)));
+        let world: Vec<_> = (0..360)
+            .map(|step| turn * Mat4::from_scale([1.0, thickness, 1.0]) * spin(step))
+            .collect();
+        let mut normal_matrices = vec![Mat3::IDENTITY; world.len()];
+        k.normal_matrices(&world, &mut normal_matrices);
+        for (world, normal_matrix) in world.iter().zip(normal_matrices) {
+            assert!(world.transform_normal(Vec3::Y).dot(up) * side > 0.999);
+            assert!(normal_matrix.transform_vector(Vec3::Y).dot(up) * side > 0.0);
+            assert_eq!(world.transform_tangent([1.0, 0.0, 0.0, 1.0])[3], side);
+        }
+    }
+}
+
+#[test]
+fn a_blend_does_not_depend_on_the_lengths_of_its_quaternions() {
+    let pose = |length: f32, degrees: f32| {
+        let rotation = Quat::from_axis_angle(Vec3::Z, Angle::degrees(degrees))
+            .to_array()
+            .map(|part| part * length);
+        [Trs {
+            rotation: rotation.into(),
+            ..Trs::IDENTITY
+        }; 20]
+    };
+    for (from, to) in [
+        (1.0, 1.0001),
+        (1.2, 1.0),
+        (2.0, 2.0),
+        (1e-30, 1e30),
+        (0.0, 1.0),
+    ] {
+        let mut blended = pose(from, 0.0);
+        Kernel::best().blend_poses_in_place(&mut blended, &pose(to, 90.0), 0.25);
+        let expected = [
+            0.0,
+            0.0,
+            11.25_f32.to_radians().sin(),
+            11.25_f32.to_radians().cos(),
+        ];
+        for pose in blended {
+            assert!(
+                pose.rotation
+                    .to_array()
+                    .iter()
+                    .zip(expected)
+                    .all(|(a, b)| (a - b).abs() < 3e-7),
+                "{pose:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn flat_and_mirrored_nodes_spread_no_nan() {
     const LEN: usize = 200;
     let (k, r) = (Kernel::best(), &mut Seeded(6));

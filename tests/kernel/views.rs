@@ -1,6 +1,6 @@
 //! Building and splitting views.
 
-use axiform::{Mat4, Soa, SoaMut, Strided, StridedMut, StridedPair, StridedPairMut};
+use axiform::{Kernel, Mat4, Soa, SoaMut, Strided, StridedMut, StridedPair, StridedPairMut, Vec4};
 
 type Xyz = [f32; 3];
 
@@ -98,7 +98,7 @@ fn the_halves_of_a_view_go_to_different_threads() {
 #[test]
 #[should_panic = "cannot split a view of 2 items at 3"]
 fn splitting_past_the_end_panics() {
-    _ = Strided::<u8>::from(&[0; 2]).split_at(3);
+    _ = Strided::<u8>::new(&[0; 2], 1, 0).unwrap().split_at(3);
 }
 
 #[test]
@@ -111,4 +111,21 @@ fn slices_go_in_however_they_are_held() {
     double.transform_points(&vector, &mut boxed);
     double.transform_points(&boxed[..], &mut &mut vector[..]);
     assert_eq!(vector, [[8.0, 16.0, 24.0]; 2]);
+
+    let (k, mut rows, mut normals) = (
+        Kernel::best(),
+        [[Vec4::ZERO; 3]; 2],
+        Box::<[_]>::from([[0.0; 9]; 2]),
+    );
+    let mut borrowed = &mut rows[..];
+    k.matrices_to_rows(&[Mat4::IDENTITY; 2], borrowed);
+    k.multiply_to_rows(&[double; 2], &[double; 2], &mut borrowed);
+    k.normal_matrices(&[double; 2], &mut normals);
+    assert_eq!(
+        (rows[1][2].to_array(), normals[1]),
+        (
+            [0.0, 0.0, 4.0, 0.0],
+            [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+        )
+    );
 }

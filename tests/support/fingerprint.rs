@@ -9,7 +9,7 @@ use bytemuck::Pod;
 use crate::seeded::{Number, Seeded};
 
 /// A change here is a change of results, which users can see.
-pub const EXPECTED: u64 = 0x1918_7988_48C7_5918;
+pub const EXPECTED: u64 = 0x36C6_DEF8_6867_3F13;
 
 /// Leaves a remainder for every vector width.
 const LEN: usize = 16 * 12 + 8 + 4 + 3;

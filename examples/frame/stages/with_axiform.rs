@@ -135,11 +135,12 @@ pub fn skin(k: Kernel, scene: &Scene, frame: &mut Frame) {
 }
 
 pub fn deskew(k: Kernel, scene: &Scene, frame: &mut Frame) {
-    let times = SweepTimes::per_point(field::<_, f32>(&scene.sweep, 16));
-    k.deskew(
+    let times = field::<_, f32>(&scene.sweep, 16);
+    let outside = k.deskew(
         &scene.trajectory,
-        times,
+        SweepTimes::per_point(&times),
         &field::<_, Xyz>(&scene.sweep, 0),
         &mut field_mut(&mut frame.sweep, 0),
     );
+    assert_eq!(outside, 0);
 }

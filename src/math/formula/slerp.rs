@@ -102,12 +102,41 @@ fn polynomial<A: Arithmetic, const N: usize>(coefficients: &[f64; N], x: A) -> A
     A::constant(1.0) + (sums[0] * x + sums[1] * squared)
 }
 
+/// A quaternion as it is if its length is 1 to rounding, and otherwise normalized. Zero gives the
+/// identity, as it does for a matrix.
+#[inline(always)]
+fn at_unit_length<A: Arithmetic>(q: [A; 4]) -> [A; 4] {
+    #[inline(always)]
+    fn squared<A: Arithmetic>([x, y, z, w]: [A; 4]) -> A {
+        (x * x + y * y) + (z * z + w * w)
+    }
+    let (zero, one) = (A::constant(0.0), A::constant(1.0));
+    let unit = (squared(q) - one)
+        .magnitude()
+        .less(A::constant(8.0 * A::Element::EPSILON.to_f64()));
+    if A::all(unit) {
+        return q;
+    }
+    let [x, y, z, w] = each!(i in 4 => q[i].magnitude());
+    let largest = x.larger(y).larger(z.larger(w));
+    let power = largest
+        .larger(A::splat(A::Element::MIN_POSITIVE))
+        .leading_power_of_two();
+    let levelled = each!(i in 4 => q[i] / power);
+    let length = squared(levelled).square_root();
+    each!(i in 4 => {
+        let normalized = A::select(length.equal(zero), if i == 3 { one } else { zero }, levelled[i] / length);
+        A::select(unit, q[i], normalized)
+    })
+}
+
 /// The unit quaternion a fraction `t` of the way from `a` to `b` or `-b`, whichever is nearer.
 ///
-/// `t` is clamped to 0..=1, and both ends are exact. A NaN gives NaN.
+/// `t` is clamped to 0..=1, and an end of unit length is exact. A NaN gives NaN.
 #[inline(always)]
 pub(crate) fn slerp<A: Arithmetic>(a: [A; 4], b: [A; 4], t: A) -> [A; 4] {
     let (zero, one) = (A::constant(0.0), A::constant(1.0));
+    let (a, b) = (at_unit_length(a), at_unit_length(b));
     let dot = (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
     let cosine = dot.magnitude();
     let versine = one - cosine;

@@ -3,8 +3,6 @@
 mod build;
 mod product;
 
-use bytemuck::Pod;
-
 use super::arithmetic::each;
 use super::normal::normal_matrix;
 use super::point::leading;
@@ -22,28 +20,6 @@ pub type DMat4 = Matrix4<f64>;
 pub struct Matrix4<T> {
     pub(crate) columns: [[T; 4]; 4],
 }
-
-/// A type stored as a column-major 4×4 matrix, which batch operations take without a copy:
-/// [`Matrix4`], `[T; 16]`, `[[T; 4]; 4]`, and glam's and nalgebra's under their features.
-/// The trait is sealed.
-#[expect(private_bounds, reason = "the private supertrait is the seal")]
-pub trait AsMatrix4: Pod + ColumnMajor {
-    /// The type of each entry.
-    type Scalar: Float;
-}
-
-/// Seals [`AsMatrix4`]. Implementors hold 16 entries and nothing else.
-pub(crate) trait ColumnMajor {}
-
-macro_rules! as_matrix4 {
-    ($($matrix:ty),*) => {$(
-        impl<T: Float> ColumnMajor for $matrix {}
-        impl<T: Float> AsMatrix4 for $matrix {
-            type Scalar = T;
-        }
-    )*};
-}
-as_matrix4!(Matrix4<T>, [T; 16], [[T; 4]; 4]);
 
 impl<T: Float> Matrix4<T> {
     /// The matrix that changes nothing.

@@ -106,8 +106,9 @@ impl<T: Float> Quaternion<T> {
 
     /// The rotation a fraction `t` of the way to `other`, at a steady speed and by the short way.
     ///
-    /// Both must have unit length. `t` is clamped to 0..=1, where the result is exactly `self` and
-    /// exactly `other` or `-other`. In between, each component is within 4ε of the true one.
+    /// A quaternion that is not of unit length is normalized first, and zero is the identity. `t` is
+    /// clamped to 0..=1, where the result is exactly `self` and exactly `other` or `-other`. In
+    /// between, each component is within 4ε of the true one.
     ///
     /// ```
     /// use axiform::{Angle, Quat, Vec3};

@@ -183,6 +183,13 @@ impl<'a, F: Formula> Loose<'a, F> {
             readable,
         }
     }
+
+    /// Whether the records are four numbers each, and the fourth can be kept within the rules.
+    #[inline(always)]
+    fn may_store_whole_quads<V: Lanes>(&self) -> bool {
+        let [from, to] = &self.spans;
+        from.is_packed(4) && to.is_packed(4) && (self.readable || V::MASKS_STORES)
+    }
 }
 
 impl<F: Formula> Job for Loose<'_, F> {
@@ -202,24 +209,45 @@ impl<F: Formula> Job for Loose<'_, F> {
 impl<F: Formula> Vectorized for Loose<'_, F> {
     #[inline(always)]
     fn vector<V: Lanes<Element = F::Element>>(&mut self, start: usize, (): &mut ()) -> usize {
-        let Self {
-            formula,
-            spans: spans @ [from, to],
-            readable,
-        } = *self;
+        let (formula, spans @ [from, to]) = (self.formula, self.spans);
         let native = from.is_f32 == F::Element::IS_F32 && to.is_f32 == F::Element::IS_F32;
-        let padded = from.is_packed(4) && to.is_packed(4) && (readable || V::MASKS_STORES);
+
         let range = start..from.loadable.min(to.loadable);
         // SAFETY: the spans are equally long and the second is of the sink. The first two arms name
         // the layout and precision of both, and the range is loadable.
         unsafe {
             if native && from.shape == Shape::Columns && to.shape == Shape::Columns {
                 walk::<V, F, Columns>(formula, spans, range)
-            } else if const { F::WRITES == 3 } && native && padded {
+            } else if const { F::WRITES == 3 } && native && self.may_store_whole_quads::<V>() {
                 walk::<V, F, Packed<4>>(formula, spans, range)
             } else {
                 walk_any::<V, F>(formula, spans, start)
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::Mat4;
+    use crate::view::{Points, PointsMut, StridedMut};
+
+    // No page can be writable without being readable, so only the choice of loop can show this.
+    #[test]
+    fn a_strided_destination_is_read_only_in_place() {
+        fn rewrites(src: Option<&impl Points>, dst: &mut impl PointsMut) -> bool {
+            let mut batch = Batch {
+                source: src.map(|src| src.source()),
+                sink: dst.sink(),
+            };
+            Loose::new(&Affine(Mat4::IDENTITY), &mut batch).may_store_whole_quads::<wide::f32x4>()
+        }
+        let (src, mut dst) = ([[0.0_f32; 4]; 8], [[0.0_f32; 4]; 8]);
+        assert!(rewrites(Some(&src), &mut dst));
+        let mut view =
+            StridedMut::<[f32; 3]>::new(bytemuck::cast_slice_mut(&mut dst), 16, 0).unwrap();
+        assert!(!rewrites(Some(&src), &mut view));
+        assert!(rewrites(None::<&[[f32; 4]; 8]>, &mut view));
     }
 }

@@ -16,7 +16,7 @@ compile!(Skin<'_>);
 
 #[inline(always)]
 fn blend<V: Lanes<Element = f32>>(palette: &[Mat4], influence: &Influence) -> Held<V> {
-    let joints = each!(i in 4 => Held::<V>::load(&palette[usize::from(influence.joints[i])]));
+    let joints = each!(i in 4 => Held::<V>::load(&palette[influence.joints[i] as usize]));
     let weights = each!(i in 4 => V::splat(influence.weights[i]));
     Held(each!(part in 4 => {
         let [a, b, c, d] = each!(i in 4 => joints[i].0[part] * weights[i]);
