@@ -11,8 +11,8 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 TARGET = HERE / "target"
-ROUNDS = 24
-SLICE_NS = 2e6
+ROUNDS = 200
+SLICE_NS = 2.5e5
 # Where a short loop happens to lie in memory can cost it 40%. So that luck never favours axiform,
 # each Rust peer's default figure is the better of two builds, the second with its loops aligned.
 RUSTFLAGS = {
@@ -158,7 +158,7 @@ class Bench:
 
         # Short turns, so that a noisy moment cannot fall on one contender alone.
         best = {contender: math.inf for contender, _, _ in loaded}
-        for turn in range(ROUNDS if count < 1 << 20 else ROUNDS // 4):
+        for turn in range(ROUNDS if count < 1 << 20 else ROUNDS // 25):
             for contender, worker, repeats in loaded:
                 if contender.name != "parallel":
                     worker.pin(turn)
