@@ -13,14 +13,14 @@ HERE = Path(__file__).resolve().parent
 TARGET = HERE / "target"
 ROUNDS = 200
 SLICE_NS = 2.5e5
-# Where a short loop happens to lie in memory can cost it 40%. So that luck never favours axiform,
-# each Rust peer's default figure is the better of two builds, the second with its loops aligned.
+# Where a short loop happens to lie in memory can cost it 40%. So the default figure of code that
+# is inlined into such a loop is the better of two builds, the second with its loops aligned.
 RUSTFLAGS = {
     "default": "",
     "aligned": "-Cllvm-args=-align-loops=64",
     "native": "-Ctarget-cpu=native",
 }
-RUST_PEERS = ("glam", "nalgebra", "ultraviolet")
+INLINED_RUST = ("glam", "nalgebra", "ultraviolet", "single")
 
 
 def build(flavour: str, cpp: bool) -> Path:
@@ -92,7 +92,7 @@ class Contender:
     def flavours(self) -> list[str]:
         if self.native:
             return ["native"]
-        return ["default", "aligned"] if self.name in RUST_PEERS else ["default"]
+        return ["default", "aligned"] if self.name in INLINED_RUST else ["default"]
 
     def __str__(self) -> str:
         return self.name + (" native" if self.native else "")

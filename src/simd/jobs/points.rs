@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use super::walk::{PackedAffine, leftovers, walk, walk_any};
+use super::walk::{PackedAffine, leftovers, walk, walk_any, walk_plainly};
 use crate::math::float::Precision;
 use crate::reference::Job;
 use crate::reference::formulas::*;
@@ -217,7 +217,10 @@ impl<F: Formula> Vectorized for Loose<'_, F> {
         // the layout and precision of both, and the range is loadable.
         unsafe {
             if native && from.shape == Shape::Columns && to.shape == Shape::Columns {
-                walk::<V, F, Columns>(formula, spans, range)
+                match const { V::COUNT == 4 } {
+                    true => walk_plainly::<V, F, Columns>(formula, spans, range),
+                    false => walk::<V, F, Columns>(formula, spans, range),
+                }
             } else if const { F::WRITES == 3 } && native && self.may_store_whole_quads::<V>() {
                 walk::<V, F, Packed<4>>(formula, spans, range)
             } else {

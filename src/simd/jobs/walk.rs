@@ -8,7 +8,7 @@ use crate::math::Matrix4;
 use crate::math::arithmetic::{dot, each};
 use crate::reference::formulas::Formula;
 use crate::simd::access::{Access, Any};
-use crate::simd::dispatch::covering_blocks;
+use crate::simd::dispatch::{blocks, covering_blocks};
 use crate::simd::lanes::Lanes;
 use crate::simd::span::Span;
 
@@ -99,6 +99,31 @@ pub(super) unsafe fn walk<V: Lanes, F: Step<V>, Layout: Access<V>>(
             (index, next, input) = (next, next + V::COUNT, ahead);
         }
         Layout::store(&to, last, F::STORES, formula.step(input));
+    }
+    end
+}
+
+/// As [`walk`], in whole blocks only and with none loaded ahead, which takes fewer registers.
+///
+/// # Safety
+/// As for [`walk`].
+#[inline(always)]
+pub(super) unsafe fn walk_plainly<V: Lanes, F: Step<V>, Layout: Access<V>>(
+    &formula: &F,
+    [from, to]: [Span<'_>; 2],
+    range: Range<usize>,
+) -> usize {
+    let (blocks, end) = blocks::<V>(range.start, range.end);
+    for index in blocks {
+        // SAFETY: the block lies within the range.
+        unsafe {
+            Layout::store(
+                &to,
+                index,
+                F::STORES,
+                formula.step(Layout::load(&from, index, F::LOADS)),
+            )
+        };
     }
     end
 }
