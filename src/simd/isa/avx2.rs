@@ -1,7 +1,7 @@
 //! AVX2: 256-bit vectors.
 
 use super::Element;
-use super::x86::{arch::*, on_registers, operators, vector};
+use super::x86::{align_stack, arch::*, on_registers, operators, vector};
 use crate::math::arithmetic::{Arithmetic, Ring, each};
 use crate::simd::dispatch::{Vectorized, finish_with_v128};
 use crate::simd::lanes::{Lanes, deinterleave_quads, interleave_quads, single};
@@ -13,6 +13,7 @@ pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
     start: usize,
     tally: &mut J::Tally,
 ) {
+    align_stack();
     let done = job.vector::<<J::Element as Element>::Avx2>(start, tally);
     finish_with_v128(job, done, tally);
 }

@@ -2,7 +2,7 @@
 
 use super::Element;
 use super::avx2::F32x8;
-use super::x86::{arch::*, on_registers, operators, vector};
+use super::x86::{align_stack, arch::*, on_registers, operators, vector};
 use crate::math::arithmetic::{Arithmetic, Ring, each};
 use crate::simd::dispatch::{Vectorized, finish_with_avx2};
 use crate::simd::lanes::{Lanes, picked, single};
@@ -14,6 +14,7 @@ pub(in crate::simd) fn run<J: Vectorized<Element: Element>>(
     start: usize,
     tally: &mut J::Tally,
 ) {
+    align_stack();
     let done = job.vector::<<J::Element as Element>::Avx512>(start, tally);
     // SAFETY: AVX-512 includes AVX2.
     unsafe { finish_with_avx2(job, done, tally) }

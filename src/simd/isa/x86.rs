@@ -5,6 +5,15 @@ pub(super) use core::arch::x86 as arch;
 #[cfg(target_arch = "x86_64")]
 pub(super) use core::arch::x86_64 as arch;
 
+/// Makes the compiler align the frame. Otherwise spilled vectors straddle cache lines or not as the
+/// caller's stack happens to lie, which costs up to a third of the speed.
+#[inline(always)]
+pub(super) fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "it is there to take up room")] u8);
+    core::hint::black_box(&mut Line(0));
+}
+
 /// Calls intrinsics that touch no memory, from a method of a wide vector.
 macro_rules! on_registers {
     ($value:expr) => {

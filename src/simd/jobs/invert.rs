@@ -23,21 +23,17 @@ impl<T: Float> Vectorized for Invert<'_, T> {
             let entries = load_matrices::<V>(&self.source.unwrap_or(self.out)[index..]);
             let [a, b, c, d] = each!(column in 4 => entries[column][3]);
             let affine = (a.equal(zero) & b.equal(zero)) & (c.equal(zero) & d.equal(one));
-            let (inverses, ordinary) = match self.affine || V::all(affine) {
-                true => {
-                    let (inverses, ordinary) = plain_affine_inverse(&without_last_row(entries));
-                    (with_last_row(inverses), ordinary)
-                }
-                false => plain_inverse(&entries),
-            };
-            let doubtful = V::bits(!ordinary);
-            if doubtful != 0 {
-                let slots = redone.get_or_insert([Matrix4::IDENTITY; MAX_LANES]);
-                self.redo(index, doubtful, slots, failures);
-            }
-            store_matrices(inverses, &mut self.out[index..]);
-            if let Some(slots) = &redone {
-                lanes_in(doubtful).for_each(|lane| self.out[index + lane] = slots[lane]);
+            // Two whole arms, since the compiler spills every result where they would meet.
+            if self.affine || V::all(affine) {
+                let (inverses, ordinary) = plain_affine_inverse(&without_last_row(entries));
+                self.store(
+                    index,
+                    (with_last_row(inverses), ordinary),
+                    &mut redone,
+                    failures,
+                );
+            } else {
+                self.store(index, plain_inverse(&entries), &mut redone, failures);
             }
         }
         end
@@ -52,6 +48,30 @@ impl<T: Float> Vectorized for Invert<'_, T> {
 }
 
 impl<T: Float> Invert<'_, T> {
+    /// Stores a block of plain inverses, and careful ones in the lanes where those do not stand.
+    #[inline(always)]
+    fn store<V: Lanes<Element = T>>(
+        &mut self,
+        first: usize,
+        (inverses, ordinary): ([[V; 4]; 4], V::Mask),
+        redone: &mut Option<[Matrix4<T>; MAX_LANES]>,
+        failures: &mut usize,
+    ) {
+        let doubtful = V::bits(!ordinary);
+        if doubtful != 0 {
+            self.redo(
+                first,
+                doubtful,
+                redone.get_or_insert([Matrix4::IDENTITY; MAX_LANES]),
+                failures,
+            );
+        }
+        store_matrices(inverses, &mut self.out[first..]);
+        if let Some(slots) = redone {
+            lanes_in(doubtful).for_each(|lane| self.out[first + lane] = slots[lane]);
+        }
+    }
+
     /// Inverts the doubtful matrices of the block at `first` carefully.
     #[cold]
     #[inline(never)]
