@@ -184,10 +184,18 @@ impl<S: Syntax> Rows<'_, S> {
                     fail(format!("the row {} ends before its {name}", quoted(&*line)))
                 })?;
                 let text = &line[cell.clone()];
-                numbers.push(
-                    number::parse(text, mark)
-                        .ok_or_else(|| fail(not_a_number(name, text, mark)))?,
-                );
+                // Field by field: copying the whole would wait on the narrow stores that made it.
+                let Number {
+                    value,
+                    decimals,
+                    is_long,
+                } = number::parse(text, mark)
+                    .ok_or_else(|| fail(not_a_number(name, text, mark)))?;
+                numbers.push(Number {
+                    value,
+                    decimals,
+                    is_long,
+                });
                 cells.push(span.start + cell.start..span.start + cell.end);
             }
         }
