@@ -22,8 +22,9 @@ pub fn refused_among(extension: &str, files: &[Vec<u8>]) -> Vec<bool> {
         .iter()
         .zip(files)
         .for_each(|(name, file)| folder.write(name, file));
-    let run = folder.shell(
-        "ulimit -d 100000; ulimit -t 60; \
+    let run = folder.shell_within_memory(
+        100_000,
+        "ulimit -t 60; \
          \"$AXIFORM\" apply *.* --out-dir out -q --rotate z:30 --scale 1,-1,1",
     );
     assert!(

@@ -58,8 +58,9 @@ fn running_out_of_room_names_the_output_and_loses_nothing() {
 
 #[test]
 fn a_stream_larger_than_the_memory_allowed_goes_through() {
-    let run = Folder::new().shell(
-        "ulimit -d 62500; head -c 200000000 /dev/zero |
+    let run = Folder::new().shell_within_memory(
+        62_500,
+        "head -c 200000000 /dev/zero |
          \"$AXIFORM\" apply - - --format bin --floats-per-point 1000 --scale 2 | wc -c",
     );
     assert_eq!(run.text().trim(), "200000000", "{}", run.stderr);

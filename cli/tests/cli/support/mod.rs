@@ -150,6 +150,15 @@ impl Folder {
             .unwrap()
             .into()
     }
+
+    /// As `shell`, with a limit on memory unless a sanitizer, which reserves terabytes, is built in.
+    #[cfg(unix)]
+    pub fn shell_within_memory(&self, kilobytes: u32, script: &str) -> Run {
+        match option_env!("RUSTFLAGS").is_some_and(|flags| flags.contains("sanitizer")) {
+            true => self.shell(script),
+            false => self.shell(&format!("ulimit -d {kilobytes}; {script}")),
+        }
+    }
 }
 
 pub struct Applied {
